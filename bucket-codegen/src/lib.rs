@@ -13,7 +13,7 @@
 // The stages, which `pipeline` runs in this order.
 mod key;
 
-mod program;
+mod lower;
 
 mod schedule;
 

@@ -3,8 +3,8 @@
 use crate::answers::Answers;
 use crate::check::check;
 use crate::key::{KeySource, key_error};
+use crate::lower::Lowered;
 use crate::print::{Linkage, Printer};
-use crate::program::Program;
 use crate::report::{Generated, Report};
 use crate::schedule::Scheduled;
 use crate::{Error, ErrorKind, Schedule, parse_family};
@@ -42,10 +42,10 @@ pub(crate) fn run(request: &Request<'_>) -> Result<Generated, Error> {
     let material = hash.map(|hash| hash.key_material());
 
     // 3. What that member computes.
-    let program = Program::new(&family, material);
+    let lowered = Lowered::new(&family, material);
 
     // 4. In which order, on each instruction set.
-    let kernel = Scheduled::new(&family, &program, material, schedules, request.backends);
+    let kernel = Scheduled::new(&family, &lowered, material, schedules, request.backends);
 
     // 5. What its self-test must find.
     let answers = Answers::new(&family, hash);
@@ -61,6 +61,6 @@ pub(crate) fn run(request: &Request<'_>) -> Result<Generated, Error> {
         })
         .map_err(|fault| fault.into_error(&family))?;
 
-    let report = Report::new(&program, &kernel, key_id, source.len(), checked);
+    let report = Report::new(&lowered, &kernel, key_id, source.len(), checked);
     Ok(Generated::new(source, report))
 }

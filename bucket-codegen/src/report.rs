@@ -1,7 +1,7 @@
 //! What each stage made of a kernel, as data and as text for a person.
 
 use crate::Schedule;
-use crate::program::Program;
+use crate::lower::Lowered;
 use crate::schedule::{Module, Scheduled};
 use bucket_core::__generator::Features;
 use bucket_core::__support::Supported;
@@ -90,7 +90,7 @@ pub struct ModuleReport {
 impl Report {
     /// `checked` says what the check covered in each module.
     pub(crate) fn new(
-        program: &Program<'_>,
+        lowered: &Lowered<'_>,
         kernel: &Scheduled,
         key_id: Option<&str>,
         source_bytes: usize,
@@ -113,7 +113,7 @@ impl Report {
         Self {
             family: kernel.family,
             key_id: key_id.map(String::from),
-            program_operations: program.operations(),
+            program_operations: lowered.operations(),
             modules: kernel.modules.iter().zip(checked).map(module).collect(),
             source_bytes,
         }

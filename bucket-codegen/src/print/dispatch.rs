@@ -2,7 +2,7 @@
 
 use super::Printer;
 use super::text::{Text, written};
-use crate::program::table_bytes;
+use crate::lower::table_bytes;
 use crate::schedule::Key;
 use bucket_core::__generator::STREAMING_BYTES;
 

@@ -2,7 +2,7 @@
 
 use super::step::Spelling;
 use super::text::{Text, list};
-use crate::program::{Finish, Step};
+use crate::lower::{Finish, Step};
 
 pub(super) fn reads_key(step: &Step) -> bool {
     matches!(step.finish, Finish::Columns { offset: Some(_), .. })

@@ -7,7 +7,7 @@ use super::dispatch::Names;
 use super::text::{Text, list, written};
 use super::{Declaration, Printer, UNFORMATTED};
 use crate::answers::TEST_SEED_BYTE;
-use crate::program::table_bytes;
+use crate::lower::table_bytes;
 use crate::schedule::Key;
 use bucket_core::__generator::parameters;
 use bucket_core::Family;

@@ -17,7 +17,7 @@ mod xor_portable;
 
 use crate::answers::Answers;
 use crate::isa::Isa;
-use crate::program::KeyCopy;
+use crate::lower::KeyCopy;
 use crate::schedule::{Code, Key, Scheduled};
 use bucket_core::__generator::source;
 use primitives::with_primitives;

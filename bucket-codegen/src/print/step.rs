@@ -1,7 +1,7 @@
 //! One step of a multiply-and-add kernel, as calls of primitives.
 
 use super::text::Text;
-use crate::program::{Operation, Step, Value};
+use crate::lower::{Operation, Step, Value};
 
 /// An expression longer than this gets a name, though it is used only once.
 const LONGEST_OPERAND: usize = 64;

@@ -9,7 +9,7 @@ pub(crate) mod xor;
 pub use order::Schedule;
 
 use crate::isa::{ISAS, Isa};
-use crate::program::{Graph, KeyCopy, Program, fill_table, table_bytes};
+use crate::lower::{Graph, KeyCopy, Lowered, fill_table, table_bytes};
 use bucket_core::__generator::{Features, needs};
 use bucket_core::{Backend, Family};
 use zeroize::Zeroizing;
@@ -68,10 +68,10 @@ pub(crate) struct Facts {
 }
 
 impl Scheduled {
-    /// Schedules `program` for `backends`, each in the cheapest of `schedules`.
+    /// Schedules `lowered` for `backends`, each in the cheapest of `schedules`.
     pub(crate) fn new(
         family: &Family,
-        program: &Program<'_>,
+        lowered: &Lowered<'_>,
         material: Option<&[u8]>,
         schedules: &[Schedule],
         backends: &[Backend],
@@ -84,21 +84,21 @@ impl Scheduled {
             let mut isas = ISAS.iter().filter(is_allowed);
             isas.any(|isa| schedules.iter().any(|&it| xor::has_vector_form(graph.shape, isa, it)))
         };
-        let may_be_unsafe = matches!(program, Program::Xor(graph) if could_use_vectors(graph));
-        let (key, modules) = match program {
-            Program::Tables => (Key::InTableHash, Vec::new()),
-            Program::Xor(graph) => (
+        let may_be_unsafe = matches!(lowered, Lowered::Xor(graph) if could_use_vectors(graph));
+        let (key, modules) = match lowered {
+            Lowered::Tables => (Key::InTableHash, Vec::new()),
+            Lowered::Xor(graph) => (
                 Key::InCode,
                 modules(backends, |isa| xor::schedule(graph, isa, schedules, may_be_unsafe)),
             ),
-            Program::Multiply(steps) => {
+            Lowered::Multiply(steps) => {
                 let copies = steps.key_copies();
                 let length = table_bytes(&copies);
                 let schedule =
                     |isa| Some(multiply::schedule(family, steps.step(isa)?, isa, length));
                 (Key::in_table(copies, material), modules(backends, schedule))
             }
-            Program::Carryless(clnh) => {
+            Lowered::Carryless(clnh) => {
                 let key = Key::in_table(vec![KeyCopy::whole(family.key_bytes())], material);
                 (key, modules(backends, |isa| carryless::schedule(clnh, isa)))
             }

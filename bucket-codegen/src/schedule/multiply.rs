@@ -2,7 +2,7 @@
 
 use super::{Facts, Schedule};
 use crate::isa::Isa;
-use crate::program::{Finish, Operation, Step};
+use crate::lower::{Finish, Operation, Step};
 use bucket_core::Family;
 
 const PAGE_BYTES: usize = 4096;

@@ -2,7 +2,7 @@
 //! corrects it by what it measures.
 
 use crate::isa::{ISAS, Isa, Specialty};
-use crate::program::{Finish, Program, StepFamily, table_bytes};
+use crate::lower::{Finish, Lowered, StepFamily, table_bytes};
 use bucket_core::__generator::{Clnh, Features, Parameters, Shape, parameters, shape};
 use bucket_core::Family;
 
@@ -36,10 +36,10 @@ pub(super) fn estimate(family: &Family, message_bytes: usize, cpu: Features) -> 
     let isas: Vec<&Isa> = ISAS.iter().rev().filter(|isa| cpu.contains(isa.needs())).collect();
     let input = family.input_bytes();
     let (whole, rest) = (message_bytes / input, message_bytes % input);
-    let block = match (parameters(family), shape(family), Program::new(family, None)) {
+    let block = match (parameters(family), shape(family), Lowered::new(family, None)) {
         (Parameters::Clnh(clnh), ..) => carryless(clnh, &isas),
         (_, Some(shape), _) => xor(shape, &isas, whole, rest > 0),
-        (.., Program::Multiply(steps)) => multiply(family, steps, &isas),
+        (.., Lowered::Multiply(steps)) => multiply(family, steps, &isas),
         _ => unreachable!("every other family multiplies"),
     };
 

@@ -1,6 +1,6 @@
 //! Choosing which buckets share the registers.
 
-use crate::program::Graph;
+use crate::lower::Graph;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 

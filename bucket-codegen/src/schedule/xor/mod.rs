@@ -13,7 +13,7 @@ pub(crate) use portable::{Fetch, PortableCode, Statement};
 
 use super::{Code, Facts, Schedule};
 use crate::isa::{Assembly, CACHE_LINE, Isa};
-use crate::program::Graph;
+use crate::lower::Graph;
 use bucket_core::__generator::Shape;
 use instructions::Sequence;
 use scheduler::Scheduler;

@@ -1,7 +1,7 @@
 //! Method 2 on plain integers: straight-line code, a loop over a constant table, or both.
 
 use crate::isa::CACHE_LINE;
-use crate::program::Graph;
+use crate::lower::Graph;
 use crate::schedule::{Code, Facts, Schedule};
 use bucket_core::__generator::Shape;
 

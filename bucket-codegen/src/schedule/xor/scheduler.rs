@@ -4,7 +4,7 @@ use super::grouping;
 use super::instructions::Instruction::{Load, Store, Xor, Xor3, Zero};
 use super::instructions::Place::{Input, Output, Partial, Register};
 use super::instructions::{Place, Sequence};
-use crate::program::Graph;
+use crate::lower::Graph;
 use std::collections::{BTreeMap, VecDeque};
 use std::ops::Range;
 

@@ -14,7 +14,7 @@ pub(crate) use step::{Finish, Operation, Step, Value};
 use bucket_core::__generator::{Clnh, Parameters, parameters};
 use bucket_core::Family;
 
-pub(crate) enum Program<'a> {
+pub(crate) enum Lowered<'a> {
     /// XORs of words into buckets.
     Xor(Graph),
     /// The same with a key from run time. That decides every address, so nothing can be unrolled.
@@ -25,7 +25,7 @@ pub(crate) enum Program<'a> {
     Carryless(&'a Clnh),
 }
 
-impl<'a> Program<'a> {
+impl<'a> Lowered<'a> {
     /// `material` is `None` if the key comes at run time.
     pub(crate) fn new(family: &'a Family, material: Option<&[u8]>) -> Self {
         match parameters(family) {

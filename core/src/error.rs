@@ -105,7 +105,8 @@ impl fmt::Display for Error {
                     (1, _) => write!(f, "at most {most}"),
                     _ if multiple_of == most => write!(f, "exactly one block of {most} bytes"),
                     _ => write!(f, "a multiple of {multiple_of}, from {multiple_of} to {most}"),
-                }
+                }?;
+                f.write_str(", or use `MessageHasher` to hash a message of any length")
             }
             Self::OutputLength { actual, expected } => {
                 write!(f, "the output buffer is {actual} bytes; give exactly {expected}")

@@ -45,6 +45,20 @@ pub trait BlockHash: Send + Sync {
     /// If `input` is not whole blocks, or `output` is not one result for each.
     fn hash_blocks(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error>;
 
+    /// Like [`hash_blocks`](Self::hash_blocks), for a few blocks of a long input that is not in
+    /// the cache. The results are the same.
+    ///
+    /// A hash normally judges by the length of one call whether its input comes from main memory.
+    /// Call this method if you pass a long input in short pieces, in order, so that the hash can
+    /// prefetch the pieces that follow.
+    ///
+    /// # Errors
+    /// If `input` is not whole blocks, or `output` is not one result for each.
+    #[inline]
+    fn hash_blocks_from_memory(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        self.hash_blocks(input, output)
+    }
+
     /// Hashes up to one block, padded with zeros to the next length that [`hash`](Self::hash)
     /// takes. Padding makes inputs of different lengths collide, so also encode the length.
     ///
@@ -97,6 +111,11 @@ impl<H: BlockHash + ?Sized> BlockHash for &H {
     #[inline]
     fn hash_blocks(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
         H::hash_blocks(self, input, output)
+    }
+
+    #[inline]
+    fn hash_blocks_from_memory(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        H::hash_blocks_from_memory(self, input, output)
     }
 
     #[inline]

@@ -339,12 +339,12 @@ fn wrong_lengths_and_keys_are_refused_with_the_remedy() {
     let nh = TableHash::new(&family("nh(words = 8, stride = 2)"), &KEY);
     assert_eq!(
         message(nh.hash(&[0; 8], &mut [0; 8])),
-        "the input is 8 bytes; give a multiple of 16, from 16 to 32"
+        "the input is 8 bytes; give a multiple of 16, from 16 to 32, or use `MessageHasher` to hash a message of any length"
     );
     assert!(nh.hash(&[], &mut [0; 8]).is_err() && nh.hash(&[0; 48], &mut [0; 8]).is_err());
     assert_eq!(
         message(nh.hash_blocks(&[0; 33], &mut [0; 8])),
-        "the input is 33 bytes; give whole blocks of 32 bytes"
+        "the input is 33 bytes; give whole blocks of 32 bytes, or use `MessageHasher` to hash a message of any length"
     );
     assert_eq!(
         message(nh.hash_blocks(&[0; 64], &mut [0; 8])),
@@ -352,7 +352,7 @@ fn wrong_lengths_and_keys_are_refused_with_the_remedy() {
     );
     assert_eq!(
         message(nh.hash_padded(&[0; 33], &mut [0; 8])),
-        "the input is 33 bytes; give at most 32"
+        "the input is 33 bytes; give at most 32, or use `MessageHasher` to hash a message of any length"
     );
     assert!(nh.clone().with_method(Method::Method1).is_err());
     assert!(

@@ -172,8 +172,17 @@ impl Printer<'_> {
             true => "self.backend.get()".into(),
             false => filled("@runtime@::Backend::Portable", &[]),
         };
-        let parts =
-            [("first", &*first), ("inline", inline), ("padded", &padded), ("backend", &backend)];
+        let first_from_memory = match self.kernel.key {
+            Key::InCode => "true",
+            _ => table,
+        };
+        let parts = [
+            ("first", &*first),
+            ("first_from_memory", first_from_memory),
+            ("inline", inline),
+            ("padded", &padded),
+            ("backend", &backend),
+        ];
         filled(include_str!("templates/linked_methods.txt"), &parts)
     }
 }

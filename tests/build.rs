@@ -149,5 +149,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         .key_file("keys/test.key")
         .standalone()
         .build()?;
+
+    // The manual's examples include what its build scripts generate.
+    bucket_codegen::generate("Firmware", "cage(word_bits = 512)", "secrets/hash.key")?;
+    bucket_codegen::generate("MacKernel", "cage_mac", "secrets/hash.key")?;
     Ok(())
 }

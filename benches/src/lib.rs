@@ -1,5 +1,4 @@
 //! What is benchmarked. Criterion and the report both run these contests.
-#![cfg(any(feature = "contests", feature = "defaults"))]
 
 #[cfg(feature = "contests")]
 mod baseline;
@@ -12,6 +11,8 @@ mod machine;
 pub mod macs;
 #[cfg(feature = "contests")]
 mod multiplier;
+#[cfg(feature = "nettle")]
+pub mod nettle;
 #[cfg(feature = "peers")]
 pub mod peers;
 

@@ -1,5 +1,8 @@
 //! The generated kernels under test, behind one type.
 
+#[cfg(doctest)]
+mod manual;
+
 use bucket_runtime::{Backend, BlockHash, Error, Family};
 
 /// A [`BlockHash`] of any guarantee.

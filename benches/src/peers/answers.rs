@@ -72,7 +72,7 @@ fn second_implementations(message: &[u8]) {
 
     macro_rules! umac {
         ($($mac:ident),*) => {$(
-            let mut nettle = bucket_nettle::$mac::new(key);
+            let mut nettle = crate::nettle::$mac::new(key);
             nettle.set_nonce(&[0; 8]);
             for counter in 0..3 {
                 assert_eq!(nettle.tag(message), $mac::new(key).tag(&Nonce::from(counter), message).as_ref());

@@ -77,7 +77,7 @@ impl MacContest {
         macro_rules! enter {
             ($($index:literal: $mac:ident),*) => {$(
                 let (tag_bytes, bound) = claim(&$mac::new(&KEY), &Nonce::from(0));
-                let mut mac = bucket_nettle::$mac::new(&KEY);
+                let mut mac = crate::nettle::$mac::new(&KEY);
                 mac.set_nonce(&[0; 8]);
                 self.enter_claiming(NETTLE[$index], tag_bytes, bound, move |_, message| mac.tag(message));
             )*};
@@ -190,8 +190,8 @@ pub fn with_key_setup(mut contest: Contest) -> Contest {
     });
     contest.enter(GMAC[0], key, |_, key| aws_gmac_key(key));
     rekey!(GMAC[1] => foreign::Gmac, VMAC[0] => foreign::Vmac<8>, VMAC[1] => foreign::Vmac<16>);
-    rekey!(NETTLE[0] => bucket_nettle::Umac32, NETTLE[1] => bucket_nettle::Umac64);
-    rekey!(NETTLE[2] => bucket_nettle::Umac128);
+    rekey!(NETTLE[0] => crate::nettle::Umac32, NETTLE[1] => crate::nettle::Umac64);
+    rekey!(NETTLE[2] => crate::nettle::Umac128);
     contest.enter(HASH_BASED[0], key, |_, key| hmac::Key::new(hmac::HMAC_SHA256, key));
     contest.enter(POLY1305[1], input(32, 0), |_, key| Poly1305::new_from_slice(key));
     contest.enter(POLYVAL, key, |_, key| Polyval::new_from_slice(key));

@@ -2,7 +2,6 @@
 #![no_std]
 #![no_main]
 
-#[path = "../../request.rs"]
 mod request;
 
 use bucket_macros::family;

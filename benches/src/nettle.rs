@@ -1,5 +1,4 @@
-//! GNU Nettle's UMAC, for differential tests and benchmarks. Empty without the `link` feature.
-#![cfg(feature = "link")]
+//! GNU Nettle's UMAC, for differential tests and benchmarks.
 #![allow(unsafe_code)]
 
 /// Room for any of Nettle's UMAC contexts; the largest is under 3 KiB.

@@ -20,7 +20,7 @@ fn umac_agrees_with_nettle() {
         let our_nonce = Nonce::new(&nonce).unwrap();
         macro_rules! compare {
             ($($name:ident),*) => {$(
-                let mut nettle = bucket_nettle::$name::new(&key);
+                let mut nettle = bucket_benches::nettle::$name::new(&key);
                 nettle.set_nonce(&nonce);
                 let expected = nettle.tag(message);
                 for backend in Backend::available() {

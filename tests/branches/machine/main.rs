@@ -4,7 +4,7 @@
 //! Every result is compared with the reference model, which checks this emulator too.
 
 mod machine;
-#[path = "../../request.rs"]
+#[path = "../request.rs"]
 mod request;
 mod riscv;
 mod thumb;

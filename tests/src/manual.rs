@@ -1,0 +1,10 @@
+//! The manual's pages as documentation, which makes their examples tests.
+
+#[doc = include_str!("../../README.md")]
+mod readme {}
+
+#[doc = include_str!("../../docs/kernels.md")]
+mod kernels {}
+
+#[doc = include_str!("../../docs/choosing-a-mac.md")]
+mod choosing_a_mac {}

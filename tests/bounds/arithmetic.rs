@@ -35,8 +35,9 @@ fn nh_attains_its_bound() {
             assert_eq!(nh_worst(bits, signed, words, stride, 0), attained(bits), "{bits} {signed}");
         }
         // Two passes: the paper's shift, then shifts that only our own argument covers.
-        for (bits, words, stride, shift) in [(3, 2, 1, 2), (2, 4, 1, 2), (2, 4, 1, 3), (2, 4, 2, 3)]
-        {
+        let above_the_stride = [(3, 2, 1, 2), (2, 4, 1, 2), (2, 4, 1, 3), (2, 4, 2, 3)];
+        let at_the_stride = [(3, 2, 1, 1), (4, 2, 1, 1), (2, 4, 1, 1), (2, 4, 2, 2)];
+        for (bits, words, stride, shift) in above_the_stride.into_iter().chain(at_the_stride) {
             assert!(
                 (attained(bits).powi(2)..=nh_epsilon(bits, signed, 2))
                     .contains(&nh_worst(bits, signed, words, stride, shift)),
@@ -58,9 +59,28 @@ fn an_nh_shift_decides_the_evidence() {
         family(&format!("nh(passes = {passes}, stride = 4, shift = {shift})")).bound().evidence
     };
     assert_eq!([evidence(2, 8), evidence(2, 16), evidence(1, 1)], [Evidence::Published; 3]);
-    assert_eq!([evidence(2, 5), evidence(2, 12)], [Evidence::Argued; 2]);
-    assert_eq!([evidence(2, 4), evidence(2, 1)], [Evidence::Stated; 2]);
+    assert_eq!([evidence(2, 4), evidence(2, 5), evidence(2, 12)], [Evidence::Argued; 3]);
     assert_eq!(family("nh(word_bits = 64, passes = 32)").bound().epsilon.to_string(), "2^-2048");
+}
+
+#[test]
+fn nh_with_a_shift_below_the_stride_claims_only_one_pass() {
+    // The counterexample of docs/bounds.md, with 3-bit words: 2^-9 would allow 512 keys.
+    let (first, second) = ([0, 6, 4, 2], [4, 6, 4, 6]);
+    let differs_by_16 = |key: &[u64]| {
+        let [a, b] = [first, second].map(|message| definitions::nh(3, false, 2, key, &message));
+        a.wrapping_sub(b) % 64 == 16
+    };
+    let keys = sequences(8, 6);
+    let bad_keys = keys.iter().filter(|key| (0..3).all(|pass| differs_by_16(&key[pass..])));
+    assert_eq!(bad_keys.count(), 656);
+
+    for (signed, stride, shift) in [(false, 2, 1), (true, 2, 1), (false, 4, 3), (false, 16, 8)] {
+        let layout = format!("stride = {stride}, shift = {shift}, signed = {signed}");
+        let notation = format!("nh(passes = 3, {layout})");
+        assert_claims(&notation, nh_epsilon(32, signed, 1));
+        assert_eq!(family(&notation).bound().evidence, Evidence::Published);
+    }
 }
 
 #[test]

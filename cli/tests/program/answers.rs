@@ -30,7 +30,8 @@ fn bound_prints_the_papers_figures() {
     for (arguments, facts) in [
         ("bucket".into(), &["2^-31.09", "2^-31.13", "published theorem", "Theorem 7"][..]),
         ("cage --certify".into(), &["2^-32.70", "certified", "110565 hexagons"]),
-        ("nh(passes=2,stride=4,shift=4)".into(), &["2^-64", "only stated"]),
+        ("nh(passes=2,stride=4,shift=4)".into(), &["2^-64", "our own argument"]),
+        ("nh(words=4,stride=2,shift=1,passes=3)".into(), &["2^-32", "only one pass counts"]),
         ("nh(word_bits=64,passes=8)".into(), &["2^-512"]),
         ("nh(words=2)".into(), &["only for hashes that compress"]),
         (

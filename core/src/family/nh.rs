@@ -103,32 +103,26 @@ impl Nh {
     }
 
     pub(super) fn bound(&self) -> Bound {
-        const EQUAL_LENGTHS: &str = "equal lengths; differences are taken per pass, modulo 2^2w";
-        let published = match (self.passes, self.signed) {
-            (1, false) => "Black et al. 1999, Theorem 4.2",
-            (1, true) => "Black et al. 1999, Theorem 4.5",
-            (_, false) => "Black et al. 1999, Theorem 5.1",
-            (_, true) => "Black et al. 1999, Theorem 5.2",
+        // With a shift below the stride the passes are not independent, and their bounds do not
+        // multiply (docs/bounds.md has a counterexample). The first pass's bound still holds.
+        let counted_passes = if self.shift < self.stride { 1 } else { self.passes };
+        let (evidence, source) = match (counted_passes, self.signed) {
+            (1, false) => (Evidence::Published, "Black et al. 1999, Theorem 4.2"),
+            (1, true) => (Evidence::Published, "Black et al. 1999, Theorem 4.5"),
+            _ if !self.shift.is_multiple_of(2 * self.stride) => {
+                (Evidence::Argued, "docs/bounds.md, NH shifts")
+            }
+            (_, false) => (Evidence::Published, "Black et al. 1999, Theorem 5.1"),
+            (_, true) => (Evidence::Published, "Black et al. 1999, Theorem 5.2"),
         };
-        let (evidence, source, conditions) = if self.passes == 1
-            || self.shift.is_multiple_of(2 * self.stride)
-        {
-            (Evidence::Published, published, EQUAL_LENGTHS)
-        } else if self.shift > self.stride {
-            (Evidence::Argued, "docs/bounds.md, NH shifts", EQUAL_LENGTHS)
+        let conditions = if counted_passes == self.passes {
+            "equal lengths; differences are taken per pass, modulo 2^2w"
         } else {
-            let conditions = "equal lengths; with a shift no larger than the stride, \
-                                  only the bound of a single pass is proved";
-            let source = match self.shift {
-                1 => {
-                    "by analogy with Black et al. 1999, section 7, whose shifts start at two words"
-                }
-                _ => "Black et al. 1999, section 7",
-            };
-            (Evidence::Stated, source, conditions)
+            "equal lengths; differences are taken per pass, modulo 2^2w; only one pass counts, \
+             because the shift is below the stride"
         };
         let one_pass = Probability::out_of_bits(1 + u128::from(self.signed), self.word_bits);
-        let epsilon = one_pass.repeated(self.passes);
+        let epsilon = one_pass.repeated(counted_passes);
         Bound { epsilon, kind: self.differences().universality(), evidence, source, conditions }
     }
 

@@ -70,10 +70,12 @@ fn ask_cpuid() -> u32 {
     };
     let (ebx, ecx) = extended.map_or((0, 0), |leaf| (leaf.ebx, leaf.ecx));
     let avx = all(basic, 1 << 28) && all(saved, 0x06);
-    let avx512 = avx && all(saved, 0xe6);
+    let avx2 = avx && all(ebx, 1 << 5);
+    // Enabling AVX-512 also lets rustc use AVX2, FMA (bit 12) and F16C (bit 29).
+    let avx512 = avx2 && all(basic, (1 << 12) | (1 << 29)) && all(saved, 0xe6);
     feature_bits([
         true,
-        avx && all(ebx, 1 << 5),
+        avx2,
         avx512 && all(ebx, (1 << 16) | (1 << 30) | (1 << 31)),
         avx512 && all(ecx, 1 << 11),
         false,

@@ -1,4 +1,4 @@
-//! What `bucket-runtime` needs. It pins this crate's exact version, so this may change freely.
+//! The items that `bucket-runtime` imports. It pins this crate's exact version, so they may change.
 #![allow(missing_docs)]
 
 pub use crate::arch::Wiped;
@@ -19,6 +19,13 @@ pub mod error {
 
 pub mod expand {
     pub use crate::expand::{KeyStream, label};
+}
+
+pub mod family {
+    pub use crate::arch::linear::STREAMING_BYTES;
+    pub use crate::family::{Differences, Parameters, parameters};
+    pub use crate::mac_kernel::MacKernel;
+    pub use crate::table::shape;
 }
 
 pub mod primitives {

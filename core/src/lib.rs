@@ -6,15 +6,19 @@
 //! A [`Family`] names a hash, and [`TableHash`] runs it with a key from run time. Kernels from
 //! `bucket-codegen` and `bucket-macros` share its trait, [`BlockHash`].
 //!
-//! The crate is `no_std`. Its one feature, `alloc` (default), adds tables on the heap and
-//! `Incremental`; without an allocator, set `default-features = false`.
+//! The crate is `no_std`, and has two features:
+//!
+//! - `alloc` (default) adds tables on the heap and `Incremental`. Without an allocator, set
+//!   `default-features = false`.
+//! - `std` uses the standard library's CPU feature detection. That speeds up key expansion on x86,
+//!   and finds the carry-less multiplier on AArch64 Windows and the BSDs.
 //!
 //! Nothing here has been audited. Bucket and cage hashing address memory by key.
 #![no_std]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
-#[cfg(test)]
+#[cfg(any(test, feature = "std"))]
 extern crate std;
 
 mod arch;
@@ -25,7 +29,9 @@ mod expand;
 mod family;
 mod features;
 mod hash;
+mod mac_kernel;
 mod multipliers;
+mod primitive_source;
 mod primitives;
 mod probability;
 mod salts;
@@ -56,13 +62,6 @@ pub use table::Incremental;
 pub use table::{Method, TableHash};
 
 use sealed::Sealed;
-
-/// A type argument that only keeps key expansion and the vector loops from being compiled here.
-///
-/// The first crate that calls them compiles them, and those after it share that copy. So optimising
-/// `bucket-runtime` alone optimises all of its MACs, and a user of kernels never waits for the
-/// loops. For the same reason, whatever they call in a loop is `#[inline]` or generic.
-type Late = ();
 
 mod sealed {
     /// Keeps a trait from being implemented outside this crate.

@@ -24,7 +24,7 @@ pub const fn family(number: usize, values: &[usize]) -> Family {
 /// Expands `seed` into the key material of NH, MMH or Square Hash.
 #[inline]
 pub fn expand_key(family: &Family, seed: &[u8; 32], material: &mut [u8]) {
-    family.expand_key::<crate::Late>(seed, material, &mut []);
+    family.expand_key(seed, material, &mut []);
 }
 
 /// Checks the key material of NH, MMH or Square Hash.

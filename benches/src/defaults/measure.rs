@@ -1,8 +1,7 @@
 //! Racing every form of one family, on one back end and one input.
 
 use bucket_codegen::{Kernel, Report, Schedule};
-use bucket_core::__generator::hash_blocks_by_table;
-use bucket_core::{Backend, Family, Method, TableHash};
+use bucket_core::{Backend, BlockHash, Family, Method, TableHash};
 use bucket_race::{Compiled, Compiler, Work, race};
 use std::cell::{Cell, RefCell};
 use std::error::Error;
@@ -180,7 +179,7 @@ impl Kernels {
         }
         let first_table = hashes.len();
         for table in &tables {
-            hashes.push(Box::new(move |input, output| hash_blocks_by_table(table, input, output)));
+            hashes.push(Box::new(move |input, output| table.hash_blocks(input, output).is_ok()));
         }
 
         let answer = |hash: &Hash<'_>| {

@@ -1,4 +1,6 @@
-//! Naming a key without showing it.
+//! A key's public identifier, which tells keys apart without revealing them.
+
+use sha2::{Digest, Sha256};
 
 /// Keeps the digest apart from every other use of SHA-256 on the same key.
 const DOMAIN: &[u8] = b"bucket key id\0";
@@ -13,8 +15,6 @@ const DOMAIN: &[u8] = b"bucket key id\0";
 /// ```
 #[must_use]
 pub fn key_id(key: &[u8]) -> String {
-    let mut hash = hmac_sha256::Hash::new();
-    hash.update(DOMAIN);
-    hash.update(key);
-    hash.finalize()[..8].iter().map(|byte| format!("{byte:02x}")).collect()
+    let digest = Sha256::new_with_prefix(DOMAIN).chain_update(key).finalize();
+    digest[..8].iter().map(|byte| format!("{byte:02x}")).collect()
 }

@@ -11,7 +11,9 @@ use crate::features::Features;
 
 vector_loops::vector_loops!(neon, "neon", dot_i16);
 
-// Arm counts PMULL among its AES instructions.
+// Arm counts PMULL among its AES instructions. `cpufeatures` can ask only Linux, Android and
+// Apple's systems; the standard library also asks Windows and the BSDs.
+#[cfg(not(feature = "std"))]
 cpufeatures::new!(has_pmull, "aes");
 
 #[inline]
@@ -21,7 +23,11 @@ pub(crate) fn vector_features() -> Features {
 
 #[inline]
 pub(crate) fn extensions() -> Features {
-    Features::NONE.with_if(Features::PMULL, has_pmull::get())
+    #[cfg(feature = "std")]
+    let has_pmull = std::arch::is_aarch64_feature_detected!("aes");
+    #[cfg(not(feature = "std"))]
+    let has_pmull = has_pmull::get();
+    Features::NONE.with_if(Features::PMULL, has_pmull)
 }
 
 #[inline(always)]

@@ -96,15 +96,7 @@ macro_rules! multipliers {
 crate::__with_multipliers!(multipliers);
 
 /// Hashes up to a block, padded with zeros.
-#[inline(never)]
-#[allow(clippy::extra_unused_type_parameters, reason = "see `crate::Late`")]
-pub(crate) fn hash<Late>(
-    clnh: &Clnh,
-    key: &[u8],
-    input: &[u8],
-    output: &mut [u8],
-    backend: Supported,
-) {
+pub(crate) fn hash(clnh: &Clnh, key: &[u8], input: &[u8], output: &mut [u8], backend: Supported) {
     if clnh.is_chained() {
         output.copy_from_slice(fastest::<true>(key, input, backend).as_flattened());
     } else {

@@ -4,8 +4,6 @@
 //! With `primitives`, this is all of this crate's `unsafe` code.
 #![allow(unsafe_code)]
 
-#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-pub(crate) mod chacha;
 pub(crate) mod clnh;
 pub(crate) mod linear;
 pub(crate) mod nh;

@@ -188,9 +188,7 @@ impl Family {
     }
 
     /// Expands `seed` into `key`. Bucket and cage need as much `scratch` as their Method 2 table.
-    #[inline(never)]
-    #[expect(clippy::extra_unused_type_parameters, reason = "see `Late`")]
-    pub(crate) fn expand_key<Late>(&self, seed: &[u8; 32], key: &mut [u8], scratch: &mut [u8]) {
+    pub(crate) fn expand_key(&self, seed: &[u8; 32], key: &mut [u8], scratch: &mut [u8]) {
         let count = self.syntax().parameters.len();
         let mut path = [0; 2 + MAX_PARAMETERS];
         (path[0], path[1]) = (label("hash"), label(self.name()));
@@ -207,6 +205,13 @@ impl Family {
         }
         self.parameters.check_key(key, scratch)
     }
+}
+
+/// The checked parameters of `family`. This is not a method, because it is not public API.
+#[inline]
+#[must_use]
+pub const fn parameters(family: &Family) -> &Parameters {
+    &family.parameters
 }
 
 impl fmt::Debug for Family {

@@ -81,9 +81,7 @@ pub(super) const fn table_bytes(shape: Shape) -> usize {
     2 * (2 * shape.words * shape.fan_out + shape.buckets) + 4 * shape.buckets
 }
 
-#[inline(never)]
-#[expect(clippy::extra_unused_type_parameters, reason = "see `Late`")]
-pub(super) fn fill_tables<Late>(family: &Family, shape: Shape, key: &[u8], tables: &mut [u8]) {
+pub(super) fn fill_tables(family: &Family, shape: Shape, key: &[u8], tables: &mut [u8]) {
     let entries = shape.words * shape.fan_out;
     let (targets, rest) = tables.split_at_mut(2 * entries);
     let (sources, rest) = rest.split_at_mut(2 * entries);
@@ -109,9 +107,7 @@ pub(super) fn fill_tables<Late>(family: &Family, shape: Shape, key: &[u8], table
     }
 }
 
-#[inline(never)]
-#[expect(clippy::extra_unused_type_parameters, reason = "see `Late`")]
-pub(super) fn hash_blocks<Late>(
+pub(super) fn hash_blocks(
     tables: Tables<'_>,
     method: Method,
     input: &[u8],

@@ -11,6 +11,7 @@ mod square;
 pub use incremental::Incremental;
 pub use linear::{Method, buckets_of, shape};
 
+use crate::XorUniversal;
 use crate::arch::Wiped;
 use crate::arch::linear::CheckedTables;
 use crate::arch::nh::{NhJob, NhLayout};
@@ -19,7 +20,6 @@ use crate::error::require;
 use crate::family::{Differences, Parameters};
 use crate::hash::{check_blocks, check_padded};
 use crate::{AdditiveUniversal, Backend, BlockHash, Error, Family, Guarantee, Storage, Universal};
-use crate::{Late, XorUniversal};
 use core::fmt;
 use core::marker::PhantomData;
 
@@ -175,7 +175,7 @@ impl<S: Storage> TableHash<Universal, S> {
     pub fn expand_in(storage: S, family: &Family, seed: &[u8; 32], backend: Supported) -> Self {
         let mut hash = Self::unkeyed(storage, family, backend);
         let (key, scratch) = hash.0.storage.bytes_mut().split_at_mut(family.derived_start());
-        family.expand_key::<Late>(seed, &mut key[..family.key_bytes()], scratch);
+        family.expand_key(seed, &mut key[..family.key_bytes()], scratch);
         hash.derive();
         hash
     }
@@ -196,7 +196,7 @@ impl<S: Storage> TableHash<Universal, S> {
         let key = &key[..family.key_bytes()];
         *derived = match (&family.parameters, shape(family)) {
             (_, Some(shape)) => {
-                linear::fill_tables::<Late>(family, shape, key, tables);
+                linear::fill_tables(family, shape, key, tables);
                 storage.check(shape, family.derived_start());
                 Derived::Linear(Method::best(shape))
             }
@@ -254,10 +254,10 @@ impl<G: Guarantee, S: Storage> TableHash<G, S> {
         match (&self.0.family.parameters, &self.0.derived) {
             (Parameters::Nh(nh), Derived::Nh(layout)) => {
                 let table = &self.0.storage.bytes()[self.0.family.derived_start()..];
-                NhJob { nh, layout, table, input }.run::<Late>(key, output, self.0.backend);
+                NhJob { nh, layout, table, input }.run(key, output, self.0.backend);
             }
             (Parameters::Clnh(clnh), _) => {
-                crate::arch::clnh::hash::<Late>(clnh, key, input, output, self.0.backend)
+                crate::arch::clnh::hash(clnh, key, input, output, self.0.backend)
             }
             (Parameters::Mmh(mmh), _) => mmh::hash(mmh, key, input, output),
             (Parameters::Square(square), _) => square::hash(square, key, input, output),
@@ -284,7 +284,7 @@ impl<G: Guarantee, S: Storage> BlockHash for TableHash<G, S> {
         check_blocks(&self.0.family, input, output)?;
         if let (Some(tables), Derived::Linear(method)) = (self.0.storage.tables(), &self.0.derived)
         {
-            linear::hash_blocks::<Late>(tables, *method, input, output, self.0.backend);
+            linear::hash_blocks(tables, *method, input, output, self.0.backend);
         } else {
             let results = output.chunks_exact_mut(self.output_bytes());
             for (block, result) in input.chunks_exact(self.input_bytes()).zip(results) {

@@ -65,9 +65,7 @@ macro_rules! portable_pass {
 }
 
 impl NhJob<'_> {
-    #[inline(never)]
-    #[expect(clippy::extra_unused_type_parameters, reason = "see `Late`")]
-    pub(super) fn run<Late>(&self, key: &[u8], output: &mut [u8], backend: Supported) {
+    pub(super) fn run(&self, key: &[u8], output: &mut [u8], backend: Supported) {
         if crate::arch::nh(self, output, backend) {
             return;
         }

@@ -2,7 +2,6 @@
 
 use super::named::{Table, constructors, draw_table, methods};
 
-use crate::__generator::MacKernel;
 use crate::arch::Wiped;
 use crate::backend::Supported;
 use crate::error::require;
@@ -11,6 +10,7 @@ use crate::kernels::Wide60Nh;
 use crate::parts::sealed::Compression;
 use crate::parts::{Annotated, Blockwise, CbcMac, Chain, PrfMac, Question, agree};
 use crate::{BlockHash, Bound, Error, Nonce};
+use bucket_core::__internal::family::MacKernel;
 
 /// The long results of a linear hash need a second level as fast as NH, or it would set the pace.
 type Parts<H, const INPUT: usize, const OUTPUT: usize> = PrfMac<

@@ -118,7 +118,8 @@ impl Trial {
             }
             #[cfg(feature = "std")]
             Some(Long::Contiguous) => {
-                let mut message = std::vec![0; crate::__generator::STREAMING_BYTES + input.len()];
+                let mut message =
+                    std::vec![0; bucket_core::__internal::family::STREAMING_BYTES + input.len()];
                 fill(&mut message);
                 mac.tag(nonce, &message)?
             }

@@ -1,11 +1,11 @@
 //! Cutting a stream of bytes into blocks.
 
 use super::Compression;
-use crate::__generator::STREAMING_BYTES;
 use crate::error::require;
 use crate::secret::wipe;
 use crate::{Error, Inline};
 use arrayvec::ArrayVec;
+use bucket_core::__internal::family::STREAMING_BYTES;
 
 /// The start of a block that is not complete yet. It is uninitialised until used, so a one-shot
 /// tag pays nothing for it, and wiped after, since inner levels hold hash values.

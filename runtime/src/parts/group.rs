@@ -1,8 +1,8 @@
 //! The group in which a hash's differences are bounded, and so in which a pad must be added.
 
-use crate::__generator::{Differences, parameters};
 use crate::primitives::modular::{add_residue, add_wrapping, reduce};
 use crate::{Family, Inline, Probability};
+use bucket_core::__internal::family::{Differences, parameters};
 
 /// The longest pad, salt or offset that the parts take.
 pub(super) const MAX_PAD_BYTES: usize = 128;

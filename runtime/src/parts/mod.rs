@@ -128,7 +128,7 @@ impl<H: BlockHash> sealed::Compression for H {
 
     #[inline]
     fn scatters(&self) -> bool {
-        crate::__generator::shape(self.family()).is_some()
+        bucket_core::__internal::family::shape(self.family()).is_some()
     }
 
     fn collision_bound(&self) -> Bound {

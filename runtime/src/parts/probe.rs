@@ -1,8 +1,8 @@
 //! Telling whether two hashes have the same key, from their results alone.
 
 use super::group::Group;
-use crate::__generator::{Differences, parameters};
 use crate::{BlockHash, Family, Inline};
+use bucket_core::__internal::family::{Differences, parameters};
 use core::ops::Range;
 use ctutils::CtEq;
 

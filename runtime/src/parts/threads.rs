@@ -1,9 +1,9 @@
 //! One message on several threads.
 
 use super::Compression;
-use crate::__generator::STREAMING_BYTES;
 use crate::Heap;
 use alloc::vec::Vec;
+use bucket_core::__internal::family::STREAMING_BYTES;
 use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::Mutex;
 use std::thread;

@@ -2,10 +2,10 @@
 
 use super::opaque;
 use super::sealed::Compression;
-use crate::__generator::{Parameters, parameters};
 use crate::bound::BoundFields;
 use crate::error::require;
 use crate::{BlockHash, Bound, Error, Evidence, Inline};
+use bucket_core::__internal::family::{Parameters, parameters};
 
 /// NH of the NH results of many small blocks, for a long block from a short key.
 ///

@@ -5,8 +5,7 @@ use crate::input::progress_bar;
 use crate::quantities;
 use bucket_codegen::{Generated, Kernel, Schedule};
 use bucket_race::{Build, Compiled, Compiler, Work, race, side_by_side};
-use bucket_runtime::__generator::hash_blocks_by_table;
-use bucket_runtime::{Backend, Error, Family, Method, TableHash};
+use bucket_runtime::{Backend, BlockHash, Error, Family, Method, TableHash};
 use indicatif::ProgressBar;
 use std::cell::RefCell;
 use std::hint::black_box;
@@ -164,7 +163,7 @@ fn enter(
     let mut entered: Vec<(Contender, HashBlocks)> = Vec::new();
     for (name, table) in tables {
         let hash = Box::new(move |input: &[u8], output: &mut [u8]| {
-            hash_blocks_by_table(&table, input, output)
+            table.hash_blocks(input, output).is_ok()
         });
         entered.push((contender(name, backend.to_string(), None), hash));
     }

@@ -42,6 +42,13 @@ macro_rules! check {
         compare($name, stored, standalone::INPUT_BYTES, |input, output| {
             standalone::hash_blocks(input, output).unwrap();
         });
+        #[cfg(feature = "format-2")]
+        {
+            baked::Kernel::self_test().unwrap();
+            keyed::Kernel::self_test().unwrap();
+            standalone::self_test().unwrap();
+            assert!(include_str!("key-id").starts_with(baked::Kernel::KEY_ID));
+        }
         println!("{}: baked, keyed and standalone kernels agree", $name);
     })*};
 }
@@ -63,6 +70,8 @@ kernel!(cage_mac, "cage_mac");
 fn main() {
     check!("bucket32", "bucket512", "cage64", "cage256", "nh16", "nh32", "nh_long", "nh64");
     check!("mmh", "mmh_star", "square", "square_star", "square_e");
+    #[cfg(feature = "format-2")]
+    check!("clnh", "clnh_short");
 
     let (nonce, tag) = last_tag(include_str!("lists/bucket-mac"));
     let mac = BucketMac::with_kernel(KEY, bucket_mac::Kernel::new()).unwrap();

@@ -20,6 +20,7 @@ mod secrets;
 mod short;
 mod traps;
 mod umac;
+mod umac_prefix;
 #[cfg(all(windows, target_arch = "x86_64"))]
 mod windows;
 

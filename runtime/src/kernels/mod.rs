@@ -34,20 +34,45 @@ kernels! {
 #[rustfmt::skip]
 pub(crate) mod clnh128_kernel;
 
+/// A kernel's key table, and the back end that it was keyed for.
+///
+/// The table of a UMAC kernel starts with the table of every UMAC kernel that has fewer passes. So
+/// those kernels can run on it too, and compute only its first passes.
+#[derive(Clone, Copy)]
+pub struct KeyTable<'a> {
+    backend: crate::backend::Supported,
+    bytes: &'a [u8],
+}
+
+impl<'a> KeyTable<'a> {
+    #[inline(always)]
+    fn start<const N: usize>(self) -> &'a [u8; N] {
+        self.bytes.first_chunk().expect("a kernel runs on its own table, or on a longer one")
+    }
+}
+
 /// An NH kernel that passes each result to a closure, which is compiled into its loop.
 pub trait Fused: crate::BlockHash {
     type Result: AsRef<[u8]>;
 
+    /// The key, as the other functions take it.
+    fn table(&self) -> KeyTable<'_>;
+
     /// Folds the results of the whole blocks of `input` into `state`.
-    fn fold_blocks<S>(&self, input: &[u8], state: S, each: impl Fn(S, Self::Result) -> S) -> S;
+    fn fold_blocks<S>(
+        key: KeyTable<'_>,
+        input: &[u8],
+        state: S,
+        each: impl Fn(S, Self::Result) -> S,
+    ) -> S;
 
     /// Passes on the result of up to one block, padded with zeros.
-    fn map_padded<R>(&self, input: &[u8], then: impl FnOnce(Self::Result) -> R) -> R;
+    fn map_padded<R>(key: KeyTable<'_>, input: &[u8], then: impl FnOnce(Self::Result) -> R) -> R;
 
     /// Passes on the result of a whole block, and then that of up to one more. One call for both
     /// suits packets, which are seldom longer.
     fn map_two<S, R>(
-        &self,
+        key: KeyTable<'_>,
         input: &[u8],
         first: impl FnOnce(Self::Result) -> S,
         then: impl FnOnce(S, Self::Result) -> R,

@@ -176,37 +176,47 @@ macro_rules! padding {
         impl $name {
             #[inline]
             fn run_padded(&self, input: &[u8], output: &mut [u8]) {
-                super::Fused::map_padded(self, input, |result| output.copy_from_slice(&result));
+                use super::Fused;
+                Self::map_padded(self.table(), input, |result| output.copy_from_slice(&result));
             }
         }
 
         impl super::Fused for $name {
             type Result = [u8; FAMILY.output_bytes()];
 
+            #[inline(always)]
+            fn table(&self) -> super::KeyTable<'_> {
+                super::KeyTable { backend: self.backend, bytes: self.key.as_array() }
+            }
+
             #[inline]
             fn fold_blocks<S>(
-                &self,
+                key: super::KeyTable<'_>,
                 input: &[u8],
                 state: S,
                 each: impl Fn(S, Self::Result) -> S,
             ) -> S {
-                dispatch!(self.backend, fold_blocks(self.key.as_array(), input, state, each))
+                dispatch!(key.backend, fold_blocks(key.start(), input, state, each))
             }
 
             #[inline(always)]
-            fn map_padded<R>(&self, input: &[u8], then: impl FnOnce(Self::Result) -> R) -> R {
-                dispatch!(self.backend, map_padded(self.key.as_array(), input, then))
+            fn map_padded<R>(
+                key: super::KeyTable<'_>,
+                input: &[u8],
+                then: impl FnOnce(Self::Result) -> R,
+            ) -> R {
+                dispatch!(key.backend, map_padded(key.start(), input, then))
             }
 
             #[inline(always)]
             fn map_two<S, R>(
-                &self,
+                key: super::KeyTable<'_>,
                 input: &[u8],
                 first: impl FnOnce(Self::Result) -> S,
                 then: impl FnOnce(S, Self::Result) -> R,
             ) -> R {
                 let blocks = input.split_first_chunk().expect("there is a whole block");
-                dispatch!(self.backend, map_two(self.key.as_array(), blocks, first, then))
+                dispatch!(key.backend, map_two(key.start(), blocks, first, then))
             }
         }
     };

@@ -84,7 +84,8 @@ impl<K: Fused, const RESULT: usize, const TAG: usize> Wide<K, RESULT, TAG> {
 
     #[inline(never)]
     fn absorb_blocks(&self, chain: AesBlock, blocks: &[u8]) -> AesBlock {
-        self.blocks.hash.fold_blocks(
+        K::fold_blocks(
+            self.blocks.hash.table(),
             blocks,
             chain,
             #[inline(always)]
@@ -105,7 +106,8 @@ impl<K: Fused, const RESULT: usize, const TAG: usize> Wide<K, RESULT, TAG> {
             return Tag::truncating(&self.prf.padded.encrypt(chain.xor(padded)).to_bytes());
         }
         let chain = self.link(chain, &annotation.to_le_bytes());
-        self.blocks.hash.map_padded(
+        K::map_padded(
+            self.blocks.hash.table(),
             rest,
             #[inline(always)]
             move |result| {

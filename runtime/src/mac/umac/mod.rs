@@ -1,7 +1,13 @@
 //! UMAC, exact to RFC 4418.
+//!
+//! A tag is a hash of the message, UHASH, XORed with a pad that AES derives from the nonce. This
+//! module derives the subkeys and the pads. `uhash.rs` has the hash, and `prefix.rs` checks the
+//! start of a tag without computing the rest.
 
 mod inner_product;
 mod polynomial;
+mod prefix;
+mod uhash;
 
 use super::named::named_mac;
 use crate::backend::Supported;
@@ -13,9 +19,8 @@ use crate::primitives::common::window;
 use crate::{Authenticator, Evidence, ForgeryBound, Inline, Nonce};
 use crate::{Probability, Tag, Universality, Usage};
 use inner_product::InnerProduct;
-use polynomial::{PolynomialKey, Polynomials, SHORT_CHUNKS, reduce_64};
-
-const CHUNK: usize = 1024;
+use polynomial::{PolynomialKey, Polynomials};
+use uhash::{CHUNK, Uhash};
 
 macro_rules! umac {
     ($(#[$documentation:meta])* $name:ident, $kernel:ident, lanes: $lanes:literal, tag: $tag_bytes:literal) => {
@@ -56,7 +61,7 @@ umac! {
     Umac128, Umac128Nh, lanes: 4, tag: 16
 }
 
-/// Each lane gives four bytes of the tag.
+/// A UMAC key. Each lane, which the RFC calls an iteration, gives four bytes of the tag.
 #[derive(Clone)]
 pub struct Umac<K, const LANES: usize, const TAG: usize> {
     nh: K,
@@ -108,55 +113,18 @@ impl<K: Fused, const LANES: usize, const TAG: usize> Umac<K, LANES, TAG> {
         }
     }
 
-    /// Layer 1's values, from the NH sums of a chunk of `length` bytes.
+    /// The hash of the whole tag.
     #[inline(always)]
-    fn with_length(sums: &[u8], length: usize) -> [u64; LANES] {
-        let mut values = [8 * length as u64; LANES];
-        for (value, &sum) in values.iter_mut().zip(sums.as_chunks().0) {
-            *value = value.wrapping_add(u64::from_le_bytes(sum));
-        }
-        values
+    fn uhash(&self) -> Uhash<'_, K, LANES, TAG> {
+        self.first_lanes()
     }
 
-    /// Layers 1 and 2 of whole chunks, while the 64-bit polynomial lasts.
-    #[inline(never)]
-    fn absorb_short(&self, sums: [u64; LANES], chunks: &[u8]) -> [u64; LANES] {
-        self.nh.fold_blocks(
-            chunks,
-            sums,
-            #[inline(always)]
-            |sums, result| {
-                polynomial::step_short(
-                    &self.polynomials,
-                    sums,
-                    Self::with_length(result.as_ref(), CHUNK),
-                )
-            },
-        )
-    }
-
-    fn absorb_chunks(&self, polynomials: &mut Polynomials<LANES>, chunks: &[u8]) {
-        // The first chunk's own value matters if it stays the only one.
-        let (first, chunks) =
-            chunks.split_at(if polynomials.is_empty() { chunks.len().min(CHUNK) } else { 0 });
-        self.absorb_each(polynomials, first);
-        let (short, long) = chunks.split_at(chunks.len().min(polynomials.short_room() * CHUNK));
-        polynomials.absorb_short(short.len() / CHUNK, |sums| self.absorb_short(sums, short));
-        self.absorb_each(polynomials, long);
-    }
-
-    /// Layers 1 and 2 of whole chunks, in either stage.
-    #[inline(never)]
-    fn absorb_each(&self, polynomials: &mut Polynomials<LANES>, chunks: &[u8]) {
-        self.nh.fold_blocks(
-            chunks,
-            polynomials,
-            #[inline(always)]
-            |polynomials, result| {
-                polynomials.absorb(&self.polynomials, Self::with_length(result.as_ref(), CHUNK));
-                polynomials
-            },
-        );
+    /// The hash of the tag's first `BYTES` bytes. `P` is the NH kernel with `USED` passes.
+    #[inline(always)]
+    fn first_lanes<P: Fused, const USED: usize, const BYTES: usize>(
+        &self,
+    ) -> Uhash<'_, P, USED, BYTES> {
+        Uhash::new(self.nh.table(), &self.polynomials, &self.inner_products)
     }
 
     /// The nonce's pad. It is computed first, so that the cipher's latency hides behind the hash.
@@ -171,68 +139,6 @@ impl<K: Fused, const LANES: usize, const TAG: usize> Umac<K, LANES, TAG> {
         let block = u128::from(high) << 64 | u128::from(low);
         window(&self.pads.encrypt_bytes(block.to_le_bytes())[slot as usize * TAG..][..TAG], 0)
     }
-
-    /// Layer 3 of each lane's `value`, XORed with the pad.
-    #[inline(always)]
-    fn seal(&self, value: impl Fn(usize) -> u128, mut pad: [u8; TAG]) -> Tag<TAG> {
-        for (lane, (bytes, key)) in
-            pad.as_chunks_mut().0.iter_mut().zip(&self.inner_products).enumerate()
-        {
-            *bytes = (key.hash(value(lane)) ^ u32::from_be_bytes(*bytes)).to_be_bytes();
-        }
-        Tag::truncating(&pad)
-    }
-
-    /// Out of line, so that shorter messages do without its state on the stack.
-    #[inline(never)]
-    fn tag_of_many_chunks(&self, nonce: &Nonce, message: &[u8]) -> Tag<TAG> {
-        self.finish(&mut self.start(nonce), message)
-    }
-
-    /// More than two chunks, but no more than the 64-bit polynomial takes: no state is needed.
-    #[inline(never)]
-    fn tag_of_few_chunks(&self, pad: [u8; TAG], message: &[u8]) -> Tag<TAG> {
-        let (chunks, rest) = message.split_at(message.len() / CHUNK * CHUNK);
-        // Moving the sums would reload them as one vector, which stalls on their separate stores.
-        let sums = &self.absorb_short([1; LANES], chunks);
-        if rest.is_empty() {
-            return self.seal(|lane| reduce_64(sums[lane]).into(), pad);
-        }
-        self.nh.map_padded(
-            rest,
-            #[inline(always)]
-            move |result| {
-                self.seal_after(*sums, Self::with_length(result.as_ref(), rest.len()), pad)
-            },
-        )
-    }
-
-    /// More than one chunk and up to two, as most packets are.
-    #[inline(always)]
-    fn tag_of_two_chunks(&self, pad: [u8; TAG], message: &[u8]) -> Tag<TAG> {
-        let rest = message.len() - CHUNK;
-        self.nh.map_two(
-            message,
-            #[inline(always)]
-            |result| {
-                polynomial::start_short(
-                    &self.polynomials,
-                    Self::with_length(result.as_ref(), CHUNK),
-                )
-            },
-            #[inline(always)]
-            move |sums, result| {
-                self.seal_after(sums, Self::with_length(result.as_ref(), rest), pad)
-            },
-        )
-    }
-
-    /// The tag, from the 64-bit polynomial's `sums` and the last chunk's `values`.
-    #[inline(always)]
-    fn seal_after(&self, sums: [u64; LANES], values: [u64; LANES], pad: [u8; TAG]) -> Tag<TAG> {
-        let sums = polynomial::step_short(&self.polynomials, sums, values);
-        self.seal(|lane| reduce_64(sums[lane]).into(), pad)
-    }
 }
 
 impl<K: Fused, const LANES: usize, const TAG: usize> Authenticator for Umac<K, LANES, TAG> {
@@ -242,24 +148,7 @@ impl<K: Fused, const LANES: usize, const TAG: usize> Authenticator for Umac<K, L
 
     #[inline]
     fn tag(&self, nonce: &Nonce, message: &[u8]) -> Tag<TAG> {
-        if message.len() as u64 > SHORT_CHUNKS * CHUNK as u64 {
-            return self.tag_of_many_chunks(nonce, message);
-        }
-        let pad = self.pad(nonce);
-        if message.len() > 2 * CHUNK {
-            return self.tag_of_few_chunks(pad, message);
-        }
-        if message.len() > CHUNK {
-            return self.tag_of_two_chunks(pad, message);
-        }
-        self.nh.map_padded(
-            message,
-            #[inline(always)]
-            move |result| {
-                let values = Self::with_length(result.as_ref(), message.len());
-                self.seal(|lane| values[lane].into(), pad)
-            },
-        )
+        self.uhash().tag(self.pad(nonce), message)
     }
 
     fn bound(&self, usage: &Usage) -> ForgeryBound {
@@ -294,14 +183,14 @@ impl<K: Fused, const LANES: usize, const TAG: usize> Authenticator for Umac<K, L
     fn update(&self, state: &mut Self::State, data: &[u8]) {
         state
             .pending
-            .feed(CHUNK, data, |chunks| self.absorb_chunks(&mut state.polynomials, chunks));
+            .feed(CHUNK, data, |chunks| self.uhash().absorb_chunks(&mut state.polynomials, chunks));
     }
 
     #[cfg(feature = "rayon")]
     fn par_update(&self, state: &mut Self::State, data: &[u8]) {
         let mut absorb = |sums: &[u8]| {
             for sums in sums.chunks_exact(8 * LANES) {
-                state.polynomials.absorb(&self.polynomials, Self::with_length(sums, CHUNK));
+                state.polynomials.absorb(&self.polynomials, uhash::with_length(sums, CHUNK));
             }
         };
         state.pending.feed(CHUNK, data, |chunks| {
@@ -311,15 +200,9 @@ impl<K: Fused, const LANES: usize, const TAG: usize> Authenticator for Umac<K, L
 
     #[inline(never)]
     fn finish(&self, state: &mut Self::State, last: &[u8]) -> Tag<TAG> {
-        let rest = state
-            .pending
-            .feed_last(CHUNK, last, |chunks| self.absorb_chunks(&mut state.polynomials, chunks));
-        let (pad, polynomials) = (self.pad(&state.nonce), &mut state.polynomials);
-        if !rest.is_empty() || polynomials.is_empty() {
-            let values =
-                self.nh.map_padded(rest, |result| Self::with_length(result.as_ref(), rest.len()));
-            polynomials.absorb(&self.polynomials, values);
-        }
-        self.seal(|lane| polynomials.finish(&self.polynomials[lane], lane), pad)
+        let rest = state.pending.feed_last(CHUNK, last, |chunks| {
+            self.uhash().absorb_chunks(&mut state.polynomials, chunks)
+        });
+        self.uhash().finish(&mut state.polynomials, self.pad(&state.nonce), rest)
     }
 }

@@ -2,8 +2,9 @@
 
 use crate::key::{KeyBytes, KeySource};
 use crate::pipeline::{self, Request};
-use crate::print::{Declaration, Linkage};
-use crate::{Error, Generated, Schedule, syntax};
+use crate::print::{Declaration, Linkage, Timing};
+use crate::{Error, ErrorKind, Generated, Schedule, syntax};
+use bucket_core::__support::Supported;
 use bucket_core::Backend;
 use std::path::{Path, PathBuf};
 
@@ -146,7 +147,7 @@ impl Kernel {
         };
         let visibility = if declaration.visibility == "pub(crate)" { "pub(crate)" } else { "pub" };
         self.generate_as(match self.standalone {
-            true => Linkage::Standalone { visibility },
+            true => Linkage::Standalone { visibility, timing: None },
             false => Linkage::Linked(declaration),
         })
     }
@@ -162,6 +163,20 @@ impl Kernel {
     pub fn generate_for_runtime(self) -> Result<Generated, Error> {
         let name = self.name.clone();
         self.run_time_key().generate_as(Linkage::Runtime { name })
+    }
+
+    /// For the search and `bucket-race`: a standalone kernel in which only the code that this
+    /// machine runs on `backend` is enabled, and also the portable code if `with_portable` is set.
+    #[doc(hidden)]
+    pub fn generate_for_timing(
+        &self,
+        backend: Backend,
+        with_portable: bool,
+    ) -> Result<Generated, Error> {
+        let backend = Supported::new(backend)
+            .map_err(|error| Error::new(ErrorKind::Option, error.to_string()))?;
+        let timing = Some(Timing { backend, with_portable });
+        self.generate_as(Linkage::Standalone { visibility: "pub", timing })
     }
 
     fn generate_as(&self, linkage: Linkage) -> Result<Generated, Error> {

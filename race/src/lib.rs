@@ -1,12 +1,21 @@
 //! Timing contenders against each other on a noisy machine.
 //!
+//! The speed of a shared machine drifts, so times that were measured one after another cannot be
+//! compared. [`race`] runs every contender for a few milliseconds in each of many rounds. A speedup
+//! is then the median of the ratios within each round, from which slow drift cancels out.
+//!
 //! This serves the `bucket` program and the benchmarks, which pin its exact version. It may change.
 
 #[cfg(feature = "compile")]
 mod compiled;
+#[cfg(feature = "compile")]
+mod workspace;
 
 #[cfg(feature = "compile")]
-pub use compiled::{Build, Compiled, Compiler, private_folder, side_by_side};
+pub use {
+    compiled::{Build, Compiled, Compiler, side_by_side},
+    workspace::Workspace,
+};
 
 use std::time::{Duration, Instant};
 
@@ -16,7 +25,7 @@ pub type Work<'a> = Box<dyn FnMut(u64) + 'a>;
 /// The seconds that one run of each contender took, in each round.
 pub struct Times(Vec<Vec<f64>>);
 
-/// Gives every contender a turn of about `turn` in each round, so that they share the noise.
+/// Gives every contender a turn of about `turn` in each round, so that noise affects all alike.
 pub fn race(contenders: &mut [Work<'_>], rounds: usize, turn: Duration) -> Times {
     let time = |work: &mut Work<'_>, runs: u64| {
         let start = Instant::now();
@@ -35,7 +44,7 @@ pub fn race(contenders: &mut [Work<'_>], rounds: usize, turn: Duration) -> Times
     let mut times = vec![Vec::new(); contenders.len()];
     for _ in 0..rounds {
         for ((work, &runs), times) in contenders.iter_mut().zip(&runs).zip(&mut times) {
-            // The turn before left its own code and data in the caches.
+            // Warm up, since the caches hold the previous contender's code and data.
             work(runs / 8);
             times.push(time(work, runs).as_secs_f64() / runs as f64);
         }

@@ -27,7 +27,7 @@ impl Printer<'_> {
         modules: &str,
         call: &str,
     ) {
-        for module in self.kernel.modules.iter().rev() {
+        for module in self.kernel.modules.iter().rev().filter(|module| self.is_dispatched(module)) {
             let call = format!("{modules}{}::{call}", module.name());
             let Some(isa) = module.isa else { return text.line(&call) };
             text.line(&self.cfg(isa));
@@ -41,6 +41,7 @@ impl Printer<'_> {
                 text.line(&format!("return unsafe {{ {call} }};"));
             });
         }
+        text.line("::core::unreachable!(\"this kernel was generated for another CPU\")");
     }
 
     /// What `run_blocks` takes before its input, given the key table.
@@ -49,6 +50,11 @@ impl Printer<'_> {
             Key::InCode => format!("input.len() >= {STREAMING_BYTES}"),
             _ => table.into(),
         }
+    }
+
+    /// The same for input that is known to come from main memory.
+    pub(super) fn first_argument_from_memory<'a>(&self, table: &'a str) -> &'a str {
+        if matches!(self.kernel.key, Key::InCode) { "true" } else { table }
     }
 
     /// `run_blocks`, `run_padded` if the family takes short blocks, and `passes_on`.

@@ -172,13 +172,9 @@ impl Printer<'_> {
             true => "self.backend.get()".into(),
             false => filled("@runtime@::Backend::Portable", &[]),
         };
-        let first_from_memory = match self.kernel.key {
-            Key::InCode => "true",
-            _ => table,
-        };
         let parts = [
             ("first", &*first),
-            ("first_from_memory", first_from_memory),
+            ("first_from_memory", self.first_argument_from_memory(table)),
             ("inline", inline),
             ("padded", &padded),
             ("backend", &backend),

@@ -12,13 +12,16 @@ mod runtime;
 mod standalone;
 mod step;
 mod text;
+mod timing;
 mod xor;
 mod xor_portable;
+
+pub(crate) use timing::Timing;
 
 use crate::answers::Answers;
 use crate::isa::Isa;
 use crate::lower::KeyCopy;
-use crate::schedule::{Code, Key, Scheduled};
+use crate::schedule::{Code, Key, Module, Scheduled};
 use bucket_core::__generator::source;
 use primitives::with_primitives;
 use text::{Text, written};
@@ -31,7 +34,7 @@ pub(crate) enum Linkage {
     /// A user's crate, as a type that calls the runtime.
     Linked(Declaration),
     /// A user's crate, as functions that need nothing.
-    Standalone { visibility: &'static str },
+    Standalone { visibility: &'static str, timing: Option<Timing> },
     /// The runtime itself, whose kernels import the primitives and share one wrapper.
     Runtime { name: String },
 }
@@ -68,7 +71,7 @@ impl Printer<'_> {
             self.header(text);
             match self.linkage {
                 Linkage::Linked(declaration) => self.linked(text, declaration),
-                Linkage::Standalone { visibility } => self.standalone(text, visibility),
+                Linkage::Standalone { visibility, .. } => self.standalone(text, visibility),
                 Linkage::Runtime { name } => self.for_runtime(text, name),
             }
         })
@@ -110,14 +113,19 @@ impl Printer<'_> {
         for module in &self.kernel.modules {
             text.line("");
             text.lines(&module.isa.map(|isa| self.cfg(isa)).unwrap_or_default());
-            let (family, isa, linkage) = (&self.kernel.family, module.isa, self.linkage);
-            text.block(&format!("pub(crate) mod {}", module.name()), |text| match &module.code {
-                Code::PortableXor(code) => xor_portable::module(text, code, self.linkage),
-                Code::VectorXor(code) => xor::module(text, code, linkage),
-                Code::Multiply(code) => multiply::module(text, code, family, isa, linkage),
-                Code::Carryless(code) => carryless::module(text, code, family, isa, linkage),
-            });
+            text.lines(if self.is_reachable(module) { "" } else { "#[cfg(false)]" });
+            self.module(text, module);
         }
+    }
+
+    fn module(&self, text: &mut Text, module: &Module) {
+        let (family, isa, linkage) = (&self.kernel.family, module.isa, self.linkage);
+        text.block(&format!("pub(crate) mod {}", module.name()), |text| match &module.code {
+            Code::PortableXor(code) => xor_portable::module(text, code, self.linkage),
+            Code::VectorXor(code) => xor::module(text, code, linkage),
+            Code::Multiply(code) => multiply::module(text, code, family, isa, linkage),
+            Code::Carryless(code) => carryless::module(text, code, family, isa, linkage),
+        });
     }
 
     /// Some of Clippy's lints reach into macros and contradict each other, so in a user's crate it

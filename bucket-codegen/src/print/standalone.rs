@@ -50,7 +50,10 @@ impl Printer<'_> {
             ("lints", &written(|text| text.wrapped(lints))),
         ];
         text.fill(include_str!("templates/standalone_module.txt"), &values);
-        let interface = written(|text| self.interface(text, visibility));
+        let interface = written(|text| {
+            self.interface(text, visibility);
+            self.timing_entry_points(text);
+        });
         text.block("mod bucket_kernel", |text| {
             self.kernel_items(text, &[source::DETECT], &interface);
         });

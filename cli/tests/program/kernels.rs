@@ -222,3 +222,52 @@ fn compare_works_in_a_private_folder_whatever_the_umask() {
         assert_eq!(folder.shell("ls -A temporary").succeeds(), "");
     }
 }
+
+/// The commands that run a compiler.
+#[cfg(unix)]
+const COMPILING: [&str; 2] =
+    ["compare nh(words=8)", "plan --fastest --epsilon 2^-30 --message-bytes 64"];
+
+#[test]
+#[cfg(unix)]
+fn an_interrupt_leaves_no_folder_and_no_compiler() {
+    use std::io::Read;
+    use std::os::unix::process::ExitStatusExt;
+    // The compiler's child stands for a linker. It holds the pipe `alive` open until it ends.
+    let folder = Folder::new();
+    let script =
+        "#!/bin/sh\n[ \"$1\" = --version ] && exit\n(echo; exec sleep 60) >alive &\nwait\n";
+    folder.write("script", script);
+    folder.shell("install script rustc && mkdir temporary && mkfifo alive").succeeds();
+    for (arguments, signal) in
+        COMPILING.into_iter().flat_map(|it| [(it, libc::SIGINT), (it, libc::SIGTERM)])
+    {
+        let mut command = folder.command(arguments);
+        let mut program =
+            command.env("TMPDIR", "temporary").env("RUSTC", "./rustc").spawn().unwrap();
+        let mut alive = std::fs::File::open(folder.0.path().join("alive")).unwrap();
+        alive.read_exact(&mut [0]).unwrap();
+        let start = std::time::Instant::now();
+        folder.shell(&format!("kill -{signal} {}", program.id())).succeeds();
+        assert_eq!(program.wait().unwrap().signal(), Some(signal), "{arguments}");
+        alive.read_to_end(&mut Vec::new()).unwrap();
+        assert!(start.elapsed().as_secs() < 50, "the linker was left to finish");
+        assert_eq!(folder.shell("ls -A temporary").succeeds(), "");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn a_full_temporary_folder_is_not_blamed_on_the_compiler() {
+    // A limit on file size stands in for a disk that has room for the source only.
+    let folder = Folder::new();
+    folder.write("script", "#!/bin/sh\n[ \"$1\" = --version ]\n");
+    folder.shell("install script rustc").succeeds();
+    for arguments in COMPILING {
+        let command = format!("RUSTC=./rustc bucket {}", arguments.replace("(words=8)", ""));
+        let full = folder.shell(&format!("trap '' XFSZ; ulimit -f 2048; {command}"));
+        assert!(!full.errors.contains("install Rust"), "{}", full.errors);
+        full.fails(2, "has room");
+        folder.shell(&command).fails(2, "install Rust");
+    }
+}

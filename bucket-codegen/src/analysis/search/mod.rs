@@ -1,6 +1,13 @@
-//! Finding the fastest kernel for a bound and a message, by timing the likeliest on this machine.
+//! Finding the fastest kernel for a bound and a message length on this machine.
+//!
+//! Compiling a kernel takes seconds and there are hundreds of candidates, so only a few can be
+//! tried. `space` lists the parameters that reach the bound, and `model` estimates the speed and the
+//! compile time of each. The search then alternates between two phases: it compiles a batch of the
+//! most promising candidates in parallel, and it benchmarks them while nothing else runs.
+//! `candidates` uses the measurements to correct the estimates and to pick the next batch. When no
+//! candidate is promising or the time is nearly used up, the best few get a longer final benchmark.
 
-mod field;
+mod candidates;
 mod model;
 mod rustc;
 mod space;
@@ -17,27 +24,26 @@ use crate::{Error, ErrorKind, Schedule};
 use bucket_core::__generator::{Features, shape};
 use bucket_core::__support::Supported;
 use bucket_core::{Family, Probability};
-use field::Field;
+use candidates::Candidates;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 use std::{io, thread};
 
-/// Longer messages come from memory just as this one does.
+/// Longer messages are timed at this length, which already exceeds the caches.
 const MOST_TIMED_BYTES: u64 = 64 << 20;
-/// The part of the time that goes to trying new kernels. The rest is kept for the last race.
+/// The share of the time limit for trying new kernels. The rest is kept for the final benchmark.
 const EXPLORING_SHARE: f64 = 0.92;
-/// One large kernel may take this part of the time to compile.
+/// The share of the time limit that compiling one large kernel may take.
 const LARGE_KERNEL_SHARE: f64 = 0.3;
-/// A neighbour on the same core can halve a speed for most of the time, and nothing raises one. So
-/// a kernel is timed often and briefly, and its best time counts. These are the most rounds of a
-/// race, and the part of the time after which it starts no more.
-const HEAT: (usize, f64) = (8, 0.025);
-const LAST_RACE: (usize, f64) = (100, 1.0 - EXPLORING_SHARE);
+/// The limits of a benchmark: the most rounds, and the share of the time limit after which no round
+/// starts. Noise only slows a kernel down, so there are many short rounds, and the best time counts.
+const BATCH_BENCHMARK: (usize, f64) = (8, 0.025);
+const FINAL_BENCHMARK: (usize, f64) = (100, 1.0 - EXPLORING_SHARE);
 
 /// A search over the parameters and schedules of every family, as `bucket plan --fastest` runs it.
 ///
 /// Its answer depends on the machine and varies a little between runs. So run it once and paste
-/// the result: a build script that ran it would compute another function at each build.
+/// the result: a build script that ran it could compute a different hash function in each build.
 ///
 /// ```no_run
 /// use bucket_codegen::analysis::{Probability, Rustc, Search};
@@ -66,9 +72,9 @@ pub struct Found {
     pub plans: Vec<TimedPlan>,
     /// The length that was timed: the message's, up to 64 MiB.
     pub timed_bytes: usize,
-    /// The parameters that reach the bound and that the cost model weighed.
+    /// The number of candidates that reach the bound and were rated by the cost model.
     pub weighed: usize,
-    /// The kernels that were compiled and timed.
+    /// The number of kernels that were compiled and timed.
     pub timed: usize,
     /// Whether every promising kernel was tried. If not, more time may find a faster one.
     pub complete: bool,
@@ -78,11 +84,11 @@ pub struct Found {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct TimedPlan {
-    /// The parameters, and what they make of the message.
+    /// The parameters, and their block count and output size for the message.
     pub plan: Plan,
     /// The schedule to ask for, if the default is slower.
     pub schedule: Option<Schedule>,
-    /// The message's own bytes, in 10⁹ a second, at the best that was seen. Padding only adds time.
+    /// The best measured speed, in 10⁹ bytes of the message per second. Padding is not counted.
     pub gb_per_second: f64,
     /// Whether the results together are shorter than the message.
     pub shortens: bool,
@@ -94,11 +100,11 @@ pub struct TimedPlan {
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The time since it began.
+    /// The time since the search began.
     pub elapsed: Duration,
-    /// The kernels that it has compiled.
+    /// The number of kernels compiled so far.
     pub compiled: usize,
-    /// The kernel that it will compile; `None` if it will time those that it has.
+    /// The kernel that is compiled next, or `None` if a benchmark comes next.
     pub compiling: Option<Family>,
 }
 
@@ -139,13 +145,13 @@ impl Search {
         let timed_bytes = self.message_bytes.min(MOST_TIMED_BYTES) as usize;
         let candidates = space::candidates(self.wanted, timed_bytes, &smallest, cpu);
         let weighed = candidates.len();
-        let mut field = Field::new(candidates, timed_bytes);
+        let mut candidates = Candidates::new(candidates, timed_bytes);
 
         let run = Run { bench, progress: &progress, start, time_limit: self.time_limit };
-        run.explore(&mut field)?;
-        let complete = field.is_exhausted();
-        field.admit_long_shots();
-        run.explore(&mut field)?;
+        run.explore(&mut candidates)?;
+        let complete = candidates.is_exhausted();
+        candidates.widen();
+        run.explore(&mut candidates)?;
 
         let timed_plan = |trial: &Trial, seconds: f64, table_driven| {
             let plan = Message(self.message_bytes).cost(trial.family, self.wanted);
@@ -157,16 +163,15 @@ impl Search {
                 table_driven,
             }
         };
-        let without_kernel = field.families_without_kernel();
+        let without_kernel = candidates.untimed_families();
         let tables = without_kernel.iter().map(|trial| (trial, bench.time_table(trial)));
         let mut plans: Vec<_> =
             tables.map(|(trial, seconds)| timed_plan(trial, seconds, true)).collect();
-        let finalists = field.finalists();
-        run.race(&mut field, &finalists, LAST_RACE)?;
-        let winners = field.winners();
+        run.benchmark(&candidates.finalists(), &mut candidates, FINAL_BENCHMARK)?;
+        let winners = candidates.winners();
         plans.extend(winners.iter().map(|(trial, seconds)| timed_plan(trial, *seconds, false)));
         plans.sort_by(|a, b| b.gb_per_second.total_cmp(&a.gb_per_second));
-        Ok(Found { plans, timed_bytes, weighed, timed: field.timed(), complete })
+        Ok(Found { plans, timed_bytes, weighed, timed: candidates.timed_count(), complete })
     }
 }
 
@@ -199,7 +204,7 @@ impl TimedPlan {
     }
 }
 
-/// A search under way: it keeps the clock, and `Field` decides what to try.
+/// A running search. It enforces the time limit, while [`Candidates`] decides what to try.
 struct Run<'a, B> {
     bench: &'a B,
     progress: &'a (dyn Fn(&Progress) + Sync),
@@ -207,13 +212,13 @@ struct Run<'a, B> {
     time_limit: Duration,
 }
 
-/// What the compiling threads share.
-struct Wave<'a, P> {
-    field: &'a mut Field<P>,
+/// The state that the threads share while they compile one batch.
+struct Batch<'a, P> {
+    candidates: &'a mut Candidates<P>,
     started: usize,
-    /// How many of the wave's own kernels are still compiling.
+    /// How many of the kernels that the batch has to wait for are still compiling.
     awaited: usize,
-    failed: bool,
+    error: Option<io::Error>,
 }
 
 impl<B: Bench> Run<'_, B> {
@@ -221,8 +226,8 @@ impl<B: Bench> Run<'_, B> {
         self.bench.now().saturating_duration_since(self.start)
     }
 
-    /// The time until `share` of the limit is used.
-    fn left(&self, share: f64) -> Duration {
+    /// The time that remains until `share` of the limit is used.
+    fn time_left(&self, share: f64) -> Duration {
         self.time_limit.mul_f64(share).saturating_sub(self.elapsed())
     }
 
@@ -230,78 +235,71 @@ impl<B: Bench> Run<'_, B> {
         (self.progress)(&Progress { elapsed: self.elapsed(), compiled, compiling });
     }
 
-    fn explore(&self, field: &mut Field<B::Program>) -> Result<(), Error> {
-        while self.compile_wave(field)? {
-            let entries = field.unsettled();
-            self.race(field, &entries, HEAT)?;
-        }
-        Ok(())
-    }
-
-    /// Compiles the likeliest kernels side by side; false if there was none, or no time.
-    fn compile_wave(&self, field: &mut Field<B::Program>) -> Result<bool, Error> {
+    /// Compiles and benchmarks batches until the promising candidates or the time run out.
+    fn explore(&self, candidates: &mut Candidates<B::Program>) -> Result<(), Error> {
         let jobs = self.bench.jobs().max(1);
-        let size = field.contests().max(2 * jobs);
-        let wave = Mutex::new(Wave { field, started: 0, awaited: 0, failed: false });
-        thread::scope(|scope| {
-            let workers: Vec<_> =
-                (0..jobs).map(|_| scope.spawn(|| self.work(&wave, size))).collect();
-            workers.into_iter().try_for_each(|worker| {
-                worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-            })
-        })?;
-        Ok(wave.into_inner().expect("no thread panicked").started > 0)
+        let size = candidates.group_count().max(2 * jobs);
+        loop {
+            let batch = Mutex::new(Batch { candidates, started: 0, awaited: 0, error: None });
+            thread::scope(|scope| {
+                (0..jobs).for_each(|_| _ = scope.spawn(|| self.compile_batch(&batch, size)));
+            });
+            match batch.into_inner().expect("no thread panicked") {
+                Batch { error: Some(error), .. } => return Err(bench_error(error)),
+                Batch { started: 0, .. } => return Ok(()),
+                _ => self.benchmark(&candidates.needing_samples(), candidates, BATCH_BENCHMARK)?,
+            }
+        }
     }
 
-    fn work(&self, wave: &Mutex<Wave<'_, B::Program>>, size: usize) -> Result<(), Error> {
-        let lock = || wave.lock().expect("no thread panicked");
+    /// One thread's part in compiling a batch of `size` kernels.
+    fn compile_batch(&self, batch: &Mutex<Batch<'_, B::Program>>, size: usize) {
+        let lock = || batch.lock().expect("no thread panicked");
+        let limit_for_large = self.time_limit.mul_f64(LARGE_KERNEL_SHARE);
         loop {
             let mut shared = lock();
-            let is_own = shared.started < size;
-            // Rather than wait for a slow kernel, a thread takes on more.
-            let fills_in = shared.awaited > 0 && shared.started < 3 * size;
-            if shared.failed || !(is_own || fills_in) {
-                return Ok(());
+            let is_awaited = shared.started < size;
+            // A thread that would be idle while a slow kernel compiles takes extra kernels.
+            let is_extra = shared.awaited > 0 && shared.started < 3 * size;
+            if shared.error.is_some() || !(is_awaited || is_extra) {
+                return;
             }
-            let (left, large) =
-                (self.left(EXPLORING_SHARE), self.time_limit.mul_f64(LARGE_KERNEL_SHARE));
-            let Some((entry, trial, limit)) = shared.field.start_next(left, large) else {
-                return Ok(());
-            };
+            let next =
+                shared.candidates.start_next(self.time_left(EXPLORING_SHARE), limit_for_large);
+            let Some((entry, trial, limit)) = next else { return };
             shared.started += 1;
-            shared.awaited += usize::from(is_own);
-            self.report(shared.field.compiled(), Some(trial.family));
+            shared.awaited += usize::from(is_awaited);
+            self.report(shared.candidates.compiled_count(), Some(trial.family));
             drop(shared);
 
             let before = self.elapsed();
-            let program = self.bench.compile(&trial, limit);
-            let mut shared = lock();
-            shared.awaited -= usize::from(is_own);
-            shared.failed |= program.is_err();
-            let program = program.map_err(bench_error)?;
-            shared.field.finish(entry, program, self.elapsed().saturating_sub(before));
+            let compiled = self.bench.compile(&trial, limit);
+            let (took, mut shared) = (self.elapsed().saturating_sub(before), lock());
+            shared.awaited -= usize::from(is_awaited);
+            match compiled {
+                Ok(program) => shared.candidates.finish(entry, program, took),
+                Err(error) => shared.error = shared.error.take().or(Some(error)),
+            }
         }
     }
 
-    /// Times `entries` in turns, so that they share the noise.
-    fn race(
+    /// Times `entries` in interleaved rounds, so that noise affects them equally.
+    fn benchmark(
         &self,
-        field: &mut Field<B::Program>,
         entries: &[usize],
+        candidates: &mut Candidates<B::Program>,
         (rounds, share): (usize, f64),
     ) -> Result<(), Error> {
-        self.report(field.compiled(), None);
+        self.report(candidates.compiled_count(), None);
         let end = self.elapsed() + self.time_limit.mul_f64(share);
-        for _ in (0..rounds).take_while(|_| self.elapsed() < end) {
-            for &entry in entries {
-                let left = self.left(1.0);
-                if left.is_zero() {
-                    return Ok(());
-                }
-                let seconds = self.bench.time(field.program(entry), left).map_err(bench_error)?;
-                let Some(seconds) = seconds else { return Ok(()) };
-                field.record(entry, seconds);
+        for &entry in (0..rounds).take_while(|_| self.elapsed() < end).flat_map(|_| entries) {
+            let left = self.time_left(1.0);
+            if left.is_zero() {
+                break;
             }
+            let seconds = self.bench.time(candidates.program(entry), left).map_err(bench_error)?;
+            let Some(seconds) = seconds else { break };
+            candidates.record(entry, seconds);
         }
         Ok(())
     }

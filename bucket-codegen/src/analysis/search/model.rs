@@ -1,5 +1,9 @@
-//! A rough cost of hashing a message. It only orders the candidates of one family: the search
-//! corrects it by what it measures.
+//! The cost model: rough estimates of a kernel's run time and compile time.
+//!
+//! The run time has two parts. Computing is the instruction count of one block at a fixed rate, times
+//! the number of blocks. Fetching is the data that does not fit the L1 cache, at the L2 cache's rate.
+//! The estimate is the larger part plus a share of the smaller. It only has to order the candidates
+//! of one family, because the search rescales it by measured times.
 
 use crate::isa::{ISAS, Isa, Specialty};
 use crate::lower::{Finish, Lowered, StepFamily, table_bytes};
@@ -7,29 +11,30 @@ use bucket_core::__generator::{Clnh, Features, Parameters, Shape, parameters, sh
 use bucket_core::Family;
 
 const L1_BYTES: f64 = 32768.0;
-/// The bytes that a cycle brings from the L2 cache.
+/// The bandwidth of the L2 cache, in bytes per cycle.
 const L2_RATE: f64 = 40.0;
 /// The cycles of a call and its dispatch.
 const CALL: f64 = 10.0;
-/// The effort of compiling the program around a kernel.
-const LEAST_EFFORT: f64 = 0.6;
+/// The cost of compiling the trial program without its kernel.
+const BASE_COMPILE_COST: f64 = 0.6;
 
 #[derive(Clone, Copy)]
 pub(super) struct Estimate {
-    /// For the whole message.
+    /// The run time for the whole message.
     pub(super) cycles: f64,
-    /// About the seconds that generating and compiling take on a slow core.
-    pub(super) effort: f64,
+    /// Roughly the seconds that generating and compiling take on a slow core.
+    pub(super) compile_cost: f64,
 }
 
-/// What one block costs, with all that it reads in the L1 cache.
+/// The cost of one block, if everything that it reads is in the L1 cache.
 struct Block {
-    /// The cycles that shrink with a short block, and those that do not.
+    /// The cycles that are proportional to the block's length.
     running: f64,
+    /// The cycles that even a short block takes.
     finishing: f64,
     /// The bytes that are used again for each block, or within one.
     reused_bytes: usize,
-    effort: f64,
+    compile_cost: f64,
 }
 
 pub(super) fn estimate(family: &Family, message_bytes: usize, cpu: Features) -> Estimate {
@@ -50,7 +55,7 @@ pub(super) fn estimate(family: &Family, message_bytes: usize, cpu: Features) -> 
         _ if family.shortest_input_bytes() < input => {
             1.15 * block.running * rest as f64 / input as f64 + block.finishing + 2.0 * CALL
         }
-        // Any other is cleared, filled and wiped.
+        // The other families copy the rest into a zeroed block, and wipe that afterwards.
         _ => each + (2 * input + rest) as f64 / 32.0 + 4.0 * CALL,
     };
     let computing = CALL + whole as f64 * each + last;
@@ -65,9 +70,9 @@ pub(super) fn estimate(family: &Family, message_bytes: usize, cpu: Features) -> 
             (streamed + evicted * blocks * reused) / L2_RATE
         }
     };
-    // The two overlap, though not wholly.
+    // Computing and fetching overlap, but not completely.
     let cycles = computing.max(fetching) + 0.3 * computing.min(fetching);
-    Estimate { cycles, effort: LEAST_EFFORT + block.effort }
+    Estimate { cycles, compile_cost: BASE_COMPILE_COST + block.compile_cost }
 }
 
 fn multiply(family: &Family, steps: &dyn StepFamily, isas: &[&Isa]) -> Block {
@@ -96,7 +101,7 @@ fn multiply(family: &Family, steps: &dyn StepFamily, isas: &[&Isa]) -> Block {
         running: per_step * step.count as f64,
         finishing: 4.0 + 2.0 * sums + reducing,
         reused_bytes: table_bytes(&steps.key_copies()),
-        effort: (written_steps * step.operations.len()) as f64 / 2500.0,
+        compile_cost: (written_steps * step.operations.len()) as f64 / 2500.0,
     }
 }
 
@@ -108,7 +113,7 @@ fn carryless(clnh: &Clnh, isas: &[&Isa]) -> Block {
         running: clnh.products() as f64 * per_product * chaining,
         finishing: 8.0 * clnh.distance as f64,
         reused_bytes: 16 * clnh.products(),
-        effort: 0.3,
+        compile_cost: 0.3,
     }
 }
 
@@ -116,7 +121,7 @@ fn xor(shape: Shape, isas: &[&Isa], whole_blocks: usize, pads: bool) -> Block {
     let Shape { word_bytes, words, buckets, fan_out, .. } = shape;
     let vector_bytes = isas.iter().map(|isa| isa.vector_bytes).max().unwrap_or(8);
     let instructions = (words * fan_out + buckets) as f64;
-    // Straight-line code slows down once it outgrows the caches for instructions.
+    // Straight-line code slows down once it outgrows the instruction caches.
     let fetching = (instructions / 1500.0).log2().clamp(0.0, 4.0) / 8.0;
     let once = instructions * (0.5 + fetching) + buckets as f64;
     let (running, per_second) = match vector_bytes / word_bytes {
@@ -135,6 +140,6 @@ fn xor(shape: Shape, isas: &[&Isa], whole_blocks: usize, pads: bool) -> Block {
         running,
         finishing: 0.0,
         reused_bytes: (words / 2 + buckets) * word_bytes,
-        effort: instructions / per_second,
+        compile_cost: instructions / per_second,
     }
 }

@@ -1,4 +1,4 @@
-//! Compiling trials with `rustc`, and running each as a process of its own.
+//! Finding and running `rustc`, for the search and for `bucket-race`.
 
 use super::{Bench, Trial};
 use crate::{Error, ErrorKind};
@@ -7,23 +7,29 @@ use std::ffi::OsString;
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::process::{Command, ExitStatus, Stdio};
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
+use std::sync::{RwLock, mpsc};
 use std::time::{Duration, Instant};
 use std::{env, io, thread};
 
-/// The status of a trial whose self-test failed.
+/// The exit status of a trial whose self-test failed.
 const WRONG_RESULT: i32 = 3;
-/// Seldom enough to leave most of a trial's turns alone.
-const POLL: Duration = Duration::from_millis(1);
+/// How often a child process is polled. Polling more often would disturb the trials' timing.
+const POLL_INTERVAL: Duration = Duration::from_millis(1);
+/// More than the compiler and the linker write for any kernel.
+const ROOM_TO_COMPILE: u64 = 32 << 20;
 
 /// The [`Bench`] of this machine: `rustc`, or the compiler that the variable `RUSTC` names.
 #[derive(Debug)]
 pub struct Rustc {
     rustc: OsString,
     folder: PathBuf,
-    trials: AtomicUsize,
+    sources: AtomicUsize,
+    process_groups: bool,
+    stopped: AtomicBool,
+    /// Read-locked while a child process runs, so that `stop` can wait for all of them.
+    running: RwLock<()>,
 }
 
 /// A trial's executable, which is removed on drop.
@@ -39,14 +45,6 @@ impl Drop for Executable {
     }
 }
 
-fn in_folder(folder: &Path, error: impl Display) -> Error {
-    let message = format!(
-        "cannot use the folder {}: {error}; choose one that has room and allows programs to run",
-        folder.display()
-    );
-    Error::new(ErrorKind::Bench, message)
-}
-
 impl Rustc {
     /// Works in `folder`, which must exist, and which you remove afterwards. Programs are run from
     /// there, so nobody else may be able to write to it.
@@ -54,38 +52,94 @@ impl Rustc {
     /// # Errors
     /// If the folder cannot be used, or the compiler cannot be started.
     pub fn new(folder: impl AsRef<Path>) -> Result<Self, Error> {
-        let folder = folder.as_ref();
+        let named = env::var_os("RUSTC").filter(|name| !name.is_empty());
         let bench = Self {
-            rustc: env::var_os("RUSTC")
-                .filter(|it| !it.is_empty())
-                .unwrap_or_else(|| "rustc".into()),
-            folder: std::path::absolute(folder).map_err(|error| in_folder(folder, error))?,
-            trials: AtomicUsize::new(0),
+            rustc: named.unwrap_or_else(|| "rustc".into()),
+            folder: std::path::absolute(&folder).unwrap_or_else(|_| folder.as_ref().into()),
+            sources: AtomicUsize::new(0),
+            process_groups: false,
+            stopped: AtomicBool::new(false),
+            running: RwLock::default(),
         };
-        let deadline = Instant::now() + Duration::from_secs(2);
-        bench.run_compiler(
-            |rustc| rustc.arg("--version"),
-            &bench.folder.join("version"),
-            deadline,
-        )?;
+        let (mut command, name) = (Command::new(&bench.rustc), bench.folder.join("version"));
+        bench.run_compiler(command.arg("--version"), &name, Duration::from_secs(2))?;
         Ok(bench)
     }
 
-    /// False if it ran out of time.
+    /// On Unix, starts each child in a new process group, so that killing a compiler also kills
+    /// its linker. The children then miss the terminal's Ctrl-C, so handle that signal and call
+    /// [`stop`](Self::stop).
+    #[must_use]
+    pub fn with_process_groups(self) -> Self {
+        Self { process_groups: true, ..self }
+    }
+
+    /// Kills every running compiler and trial, and waits for them to end. All later work fails.
+    pub fn stop(&self) {
+        self.stopped.store(true, SeqCst);
+        drop(self.running.write());
+    }
+
+    /// Compiles `source` with optimisation and `options`. Returns the output files' path without
+    /// an extension, or `None` if the compiler took longer than `limit`.
+    #[doc(hidden)]
+    pub fn compile_source(
+        &self,
+        source: &str,
+        options: &[&str],
+        limit: Duration,
+    ) -> Result<Option<PathBuf>, Error> {
+        // Each name is new, because the dynamic loader would reuse a library of the same name.
+        let name = self.folder.join(format!("kernel{}", self.sources.fetch_add(1, SeqCst)));
+        let file = name.with_extension("rs");
+        self.unless_stopped(|| fs::write(&file, source).map_err(|it| self.folder_error(it)))?;
+        let mut command = Command::new(&self.rustc);
+        command.args(["--edition=2024", "-Awarnings", "-Copt-level=3", "-Ccodegen-units=1"]);
+        command.args(options).args(["-Cpanic=abort", "--out-dir"]).args([&self.folder, &file]);
+        let in_time = self.run_compiler(&mut command, &name, limit)?;
+        let _ = fs::remove_file(&file);
+        Ok(in_time.then_some(name))
+    }
+
+    /// The error for a file in the folder that cannot be written, read or run.
+    #[doc(hidden)]
+    pub fn folder_error(&self, cause: impl Display) -> Error {
+        let variable = if cfg!(windows) { "TMP" } else { "TMPDIR" };
+        let message = format!(
+            "cannot use the folder {}: {cause}; choose one that has room and allows programs to run \
+             (for the `bucket` program, set {variable})",
+            self.folder.display()
+        );
+        Error::new(ErrorKind::Bench, message)
+    }
+
+    /// Runs `work`, which uses the folder. [`stop`](Self::stop) waits for it.
+    fn unless_stopped<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+        let _running = self.running.read();
+        match self.stopped.load(SeqCst) {
+            true => Err(Error::new(ErrorKind::Bench, "the compiler was stopped")),
+            false => work(),
+        }
+    }
+
+    /// Returns false if the compiler took longer than `limit`.
     fn run_compiler(
         &self,
-        arguments: impl FnOnce(&mut Command) -> &mut Command,
+        rustc: &mut Command,
         name: &Path,
-        deadline: Instant,
+        limit: Duration,
     ) -> Result<bool, Error> {
-        let mut rustc = Command::new(&self.rustc);
-        // The compiler's and the linker's own files go inside too.
-        arguments(&mut rustc).envs(["TMPDIR", "TMP", "TEMP"].map(|name| (name, &self.folder)));
-        let cause = match self.run(&mut rustc, name, deadline)? {
+        // The compiler's and the linker's own temporary files go in the folder too.
+        rustc.envs(["TMPDIR", "TMP", "TEMP"].map(|name| (name, &self.folder)));
+        let cause = match self.run(rustc, name, limit)? {
             Ok(None) => return Ok(false),
             Ok(Some((status, _))) if status.success() => return Ok(true),
-            Ok(Some((status, text))) => (text.lines().find(|line| line.starts_with("error")))
-                .map_or_else(|| status.to_string(), String::from),
+            Ok(Some((status, log))) => {
+                // On a full disk the log may be empty too, so test the disk itself.
+                self.unless_stopped(|| check_room(name).map_err(|it| self.folder_error(it)))?;
+                let first_error = log.lines().find(|line| line.starts_with("error"));
+                first_error.map_or_else(|| status.to_string(), String::from)
+            }
             Err(error) => error.to_string(),
         };
         let message = format!(
@@ -96,63 +150,64 @@ impl Rustc {
         Err(Error::new(ErrorKind::Bench, message))
     }
 
-    /// The status of `command` and what it printed, unless it is killed at `deadline`. The inner
-    /// error is the command's, and the outer one the folder's.
+    /// Returns the status and the output of `command`, or `None` if it was killed after `limit`.
+    /// The inner error concerns the command, and the outer one the folder.
     fn run(
         &self,
         command: &mut Command,
         name: &Path,
-        deadline: Instant,
+        limit: Duration,
     ) -> Result<io::Result<Option<(ExitStatus, String)>>, Error> {
-        // Unlike a pipe, a file neither fills up nor waits for a killed compiler's linker.
-        let log = name.with_extension("log");
-        let files = File::create(&log).and_then(|file| Ok((file.try_clone()?, file)));
-        let (output, errors) = files.map_err(|error| in_folder(&self.folder, error))?;
-        let child = command.stdin(Stdio::null()).stdout(output).stderr(errors).spawn();
-        Ok(child.and_then(|mut child| {
-            loop {
+        // The output goes to a file. A pipe could fill up, or be held open by an orphaned linker.
+        let (log, start) = (name.with_extension("log"), Instant::now());
+        let wait = |mut child: Child| {
+            while start.elapsed() < limit && !self.stopped.load(SeqCst) {
                 if let Some(status) = child.try_wait()? {
                     return Ok(Some((status, String::from_utf8_lossy(&fs::read(&log)?).into())));
                 }
-                if Instant::now() >= deadline {
-                    return child.kill().and_then(|()| child.wait()).map(|_| None);
-                }
-                thread::sleep(POLL);
+                thread::sleep(POLL_INTERVAL);
             }
-        }))
+            self.kill(child).map(|_| None)
+        };
+        #[cfg(unix)]
+        if self.process_groups {
+            std::os::unix::process::CommandExt::process_group(command, 0);
+        }
+        let outcome = self.unless_stopped(|| {
+            let files = File::create(&log).and_then(|file| Ok((file.try_clone()?, file)));
+            let (output, errors) = files.map_err(|error| self.folder_error(error))?;
+            Ok(command.stdin(Stdio::null()).stdout(output).stderr(errors).spawn().and_then(wait))
+        })?;
+        self.unless_stopped(|| Ok(outcome))
+    }
+
+    #[allow(unsafe_code, reason = "std cannot signal a process group")]
+    fn kill(&self, mut child: Child) -> io::Result<ExitStatus> {
+        if self.process_groups {
+            // SAFETY: the call takes no pointer. The child has not been reaped, so its ID still
+            // names the group that it leads.
+            #[cfg(unix)]
+            let _ = unsafe { libc::killpg(child.id().cast_signed(), libc::SIGKILL) };
+        }
+        child.kill().and_then(|()| child.wait())
     }
 
     fn build(&self, trial: &Trial, limit: Duration) -> Result<Option<Executable>, Error> {
-        let deadline = Instant::now() + limit;
-        // The generator cannot be interrupted, so past the limit it is left to finish alone.
+        let start = Instant::now();
+        // The generator cannot be interrupted, so after the limit its thread is abandoned.
         let ((sender, receiver), copy) = (mpsc::channel(), trial.clone());
         thread::spawn(move || sender.send(copy.program()));
         let Ok(source) = receiver.recv_timeout(limit) else { return Ok(None) };
-
-        let name =
-            self.folder.join(format!("trial{}", self.trials.fetch_add(1, Ordering::Relaxed)));
-        let file = name.with_extension("rs");
-        fs::write(&file, source?).map_err(|error| in_folder(&self.folder, error))?;
-        let path = name.with_extension(env::consts::EXE_EXTENSION);
-        let options = ["--edition=2024", "-Awarnings", "-Copt-level=3", "-Ccodegen-units=1"];
-        let in_time = self.run_compiler(
-            |rustc| {
-                rustc
-                    .args(options)
-                    .args(["-Cpanic=abort", "-Cstrip=symbols", "-o"])
-                    .args([&path, &file])
-            },
-            &name,
-            deadline,
-        )?;
-        let _ = fs::remove_file(&file);
-        Ok(in_time.then_some(Executable { path, family: trial.family }))
+        let limit = limit.saturating_sub(start.elapsed());
+        let name = self.compile_source(&source?, &["-Cstrip=symbols"], limit)?;
+        let path = name.map(|name| name.with_extension(env::consts::EXE_EXTENSION));
+        Ok(path.map(|path| Executable { path, family: trial.family }))
     }
 
     fn measure(&self, program: &Executable, limit: Duration) -> Result<Option<f64>, Error> {
         let Executable { path, family } = program;
-        let outcome = self.run(&mut Command::new(path), path, Instant::now() + limit)?;
-        let Some((status, text)) = outcome.map_err(|error| in_folder(&self.folder, error))? else {
+        let outcome = self.run(&mut Command::new(path), path, limit)?;
+        let Some((status, text)) = outcome.map_err(|error| self.folder_error(error))? else {
             return Ok(None);
         };
         let (kind, fault) = match text.trim().parse::<f64>() {
@@ -160,11 +215,22 @@ impl Rustc {
             _ if status.code() == Some(WRONG_RESULT) => {
                 (ErrorKind::Check, "gives another result than the table-driven hash".into())
             }
-            _ => (ErrorKind::Bench, format!("could not be timed ({status})")),
+            _ => {
+                self.unless_stopped(|| check_room(path).map_err(|it| self.folder_error(it)))?;
+                (ErrorKind::Bench, format!("could not be timed ({status})"))
+            }
         };
         let remedy = "do not use it, and report this with the output of `rustc -vV`";
         Err(Error::new(kind, format!("the kernel of {family} {fault}; {remedy}")))
     }
+}
+
+/// Fails unless a file of [`ROOM_TO_COMPILE`] bytes can be written beside `name`.
+fn check_room(name: &Path) -> io::Result<()> {
+    let path = name.with_extension("room");
+    let mut filler = io::Read::take(io::repeat(0xa5), ROOM_TO_COMPILE);
+    let written = File::create(&path).and_then(|mut file| io::copy(&mut filler, &mut file));
+    written.and(fs::remove_file(path))
 }
 
 impl Bench for Rustc {

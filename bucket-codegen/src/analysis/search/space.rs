@@ -1,4 +1,8 @@
 //! The parameters that a search chooses from.
+//!
+//! For each family, this module combines the word sizes, variants and strides with a few block
+//! lengths near each power of two, and keeps the combinations that reach the bound. It uses the
+//! fewest passes or buckets that do so, because more would only be slower.
 
 use super::model::{Estimate, estimate};
 use crate::analysis::Plan;
@@ -11,7 +15,8 @@ use std::collections::HashSet;
 /// The block lengths to aim for, as powers of two.
 const BLOCK_BITS: std::ops::RangeInclusive<u32> = 9..=18;
 const WIDEST_VECTOR: usize = 64;
-/// A plan that does not shorten the message is of interest only if it may be the fastest.
+/// A candidate that does not shorten the message is dropped if the model rates another of its
+/// family, which does shorten it, faster by this factor.
 const MODEL_ERROR: f64 = 1.5;
 
 #[derive(Clone, Copy)]
@@ -22,9 +27,9 @@ pub(super) struct Candidate {
 }
 
 impl Candidate {
-    /// How many doublings of the block or the stride lie between the two. `None` if they differ in
-    /// kind, so that one's speed says little of the other's.
-    pub(super) fn steps_to(&self, other: &Self) -> Option<f64> {
+    /// One plus the number of doublings of the block or the stride between the two candidates. It is
+    /// `None` if they differ in other ways, so that the speed of one says little about the other.
+    pub(super) fn distance(&self, other: &Self) -> Option<f64> {
         use Parameters::{Bucket, Cage, Clnh, Mmh, Nh, Square};
         let doublings = |a: usize, b: usize| (a as f64 / b as f64).log2().abs();
         let (same_kind, strides) = match (parameters(&self.family), parameters(&other.family)) {
@@ -42,13 +47,13 @@ impl Candidate {
             _ => (false, 0.0),
         };
         let blocks = doublings(self.family.input_bytes(), other.family.input_bytes());
-        // Even a nearly equal block may be padded or end differently.
+        // The distance is at least 1, since nearly equal blocks may still differ in their padding.
         same_kind.then_some(1.0 + blocks + strides)
     }
 }
 
-/// Every candidate that reaches `wanted`. `smallest` are among them, so that no family that `plan`
-/// can serve goes without.
+/// Every candidate that reaches `wanted`. The `smallest` plans are included, so that each family
+/// for which `plan` finds parameters has a candidate.
 pub(super) fn candidates(
     wanted: Probability,
     message_bytes: usize,
@@ -59,7 +64,7 @@ pub(super) fn candidates(
     let mut families: Vec<Family> = smallest.iter().map(|plan| plan.family).collect();
     let notations =
         [space.buckets(), cages(), space.nhs(), space.mmhs(), space.squares(), space.clnhs()];
-    // What does not parse lies beyond a family's limits.
+    // A notation that does not parse exceeds its family's limits.
     families.extend(notations.iter().flatten().filter_map(|it| it.parse::<Family>().ok()));
     let mut seen = HashSet::new();
     families.retain(|family| seen.insert(*family));
@@ -96,8 +101,9 @@ impl Space {
         notation.parse().is_ok_and(|family| self.allows(&family))
     }
 
-    /// Block lengths, in units of `unit` bytes, over which the message spreads evenly. Near each
-    /// power of two: the shortest, the shortest of whole `group`s, and one that needs no padding.
+    /// Block lengths in units of `unit` bytes. For each power of two, the message is split evenly
+    /// into the fewest blocks of at most that length. That gives three lengths: the even share, the
+    /// share rounded up to a multiple of `group`, and a nearby divisor of the message's length.
     fn lengths(&self, unit: usize, group: usize) -> Vec<usize> {
         let units = self.message_bytes.div_ceil(unit);
         let near = |bits: u32| {
@@ -125,8 +131,8 @@ impl Space {
         LINEAR_WORD_BITS.into_iter().flat_map(of_width).collect()
     }
 
-    /// The shift stays at twice the stride, for which the bound is published. Signs cost a bit in
-    /// each pass, and gain only where a CPU has a signed dot product.
+    /// The shift stays at twice the stride, for which the bound is published. Signed words cost one
+    /// bit of the bound in each pass, and are faster only at 16 bits, where CPUs have a dot product.
     fn nhs(&self) -> Vec<String> {
         let mut notations = Vec::new();
         for (bits, signed) in [(32, false), (16, true), (16, false), (64, false)] {

@@ -1,4 +1,4 @@
-//! The search on machines that exist only as formulas, with a clock that only it moves.
+//! Tests of the search on simulated machines, with a simulated clock.
 
 use super::*;
 use crate::analysis::plan;
@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 const SSE2: Features = Features::SSE2.with(Features::PCLMUL);
 const AVX2: Features = SSE2.with(Features::AVX2);
 const AVX512: Features = AVX2.with(Features::AVX512);
-/// The candidates depend on the CPU, and no verdict here may depend on the host's.
+/// The candidates depend on the CPU, so the tests name their CPUs and ignore the host's.
 const CPUS: [Features; 7] = [
     Features::NONE,
     SSE2,
@@ -50,7 +50,7 @@ impl Fake {
         }
     }
 
-    /// For one message.
+    /// The time of one message.
     fn seconds(&self, trial: &Trial) -> f64 {
         let estimate = model::estimate(&trial.family, trial.message_bytes, self.cpu);
         estimate.cycles / 2e9 * (self.slowdown)(trial)
@@ -165,7 +165,7 @@ fn a_few_trials_find_what_trying_everything_would() {
 }
 
 #[test]
-fn a_busy_neighbour_changes_no_plan() {
+fn noise_from_another_process_changes_no_plan() {
     static SAMPLES: AtomicUsize = AtomicUsize::new(0);
     let mostly_halved = |_: &Trial| {
         let noise = (SAMPLES.fetch_add(1, SeqCst) as u32).wrapping_mul(0x9e37_79b9).swap_bytes();
@@ -262,10 +262,10 @@ fn trials_compile_and_pass_their_self_tests() {
         assert!(
             rustc.time(&program, ample).unwrap().unwrap() > 0.0 && rustc.time_table(&trial) > 0.0
         );
-        assert!(trial.generated_as().is_some());
+        assert!(trial.generated_schedule().is_some());
     }
     let trial = Trial::new("mmh".parse().unwrap(), None, 1000);
     let has_vectors = Backend::detect() != Backend::Portable;
-    assert_eq!(trial.program().unwrap().contains("mod unused {"), has_vectors);
+    assert_eq!(trial.program().unwrap().contains("#[cfg(false)]"), has_vectors);
     assert!(rustc.compile(&trial, Duration::ZERO).unwrap().is_none());
 }

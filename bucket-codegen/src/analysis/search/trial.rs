@@ -1,36 +1,36 @@
-//! One kernel to time, and the means to do it.
+//! A kernel to time, and the trait for compiling and timing it.
 
-use crate::{Error, Kernel, Schedule};
+use crate::{Error, Generated, Kernel, Schedule};
 use bucket_core::{Backend, BlockHash, Family, TableHash};
 use std::hint::black_box;
 use std::io;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-/// No trial is used for anything else, so its key need not be secret.
+/// A trial is only timed, so its key need not be secret.
 const SEED: [u8; 32] = *b"a public key, only to be timed. ";
-/// A table is timed after the clock may have run out, so only briefly.
+/// `TableHash` may be timed after the time limit has passed, so that measurement is kept short.
 const MOST_TABLE_BYTES: usize = 1 << 20;
 const TABLE_TIME: Duration = Duration::from_millis(10);
 
-/// The means to compile and time kernels. [`Rustc`](super::Rustc) does so on this machine.
+/// Compiles and times kernels. [`Rustc`](super::Rustc) does so on this machine.
 pub trait Bench: Sync {
     /// A compiled trial.
     type Program: Send;
 
-    /// Compiles [`Trial::program`]. Gives up after `limit`, with `None`.
+    /// Compiles [`Trial::program`]. Returns `None` if that takes longer than `limit`.
     ///
     /// # Errors
     /// Any error ends the search.
     fn compile(&self, trial: &Trial, limit: Duration) -> io::Result<Option<Self::Program>>;
 
-    /// Measures once the seconds that a message takes. Gives up after `limit`, with `None`.
+    /// Measures the seconds that one message takes. Returns `None` if that takes longer than `limit`.
     ///
     /// # Errors
     /// Any error ends the search.
     fn time(&self, program: &Self::Program, limit: Duration) -> io::Result<Option<f64>>;
 
-    /// The same for [`TableHash`], which stands in for a family if no kernel compiles in time.
+    /// Measures [`TableHash`], which is reported for a family if none of its kernels compiles in time.
     fn time_table(&self, trial: &Trial) -> f64 {
         time_table(&trial.family, trial.message_bytes)
     }
@@ -40,7 +40,7 @@ pub trait Bench: Sync {
         std::thread::available_parallelism().map_or(1, |cores| cores.get().min(16))
     }
 
-    /// The clock of the time limit.
+    /// The current time, which the time limit is measured against.
     fn now(&self) -> Instant {
         Instant::now()
     }
@@ -56,17 +56,17 @@ pub struct Trial {
     pub schedule: Option<Schedule>,
     /// The length of the message.
     pub message_bytes: usize,
-    generated_as: Arc<OnceLock<Schedule>>,
+    generated_schedule: Arc<OnceLock<Schedule>>,
 }
 
 impl Trial {
     pub(super) fn new(family: Family, schedule: Option<Schedule>, message_bytes: usize) -> Self {
-        Self { family, schedule, message_bytes, generated_as: Arc::default() }
+        Self { family, schedule, message_bytes, generated_schedule: Arc::default() }
     }
 
-    /// The schedule that this machine's code got, once `program` has run.
-    pub(super) fn generated_as(&self) -> Option<Schedule> {
-        self.generated_as.get().copied()
+    /// The schedule that the generator chose for this machine. It is `None` until `program` has run.
+    pub(super) fn generated_schedule(&self) -> Option<Schedule> {
+        self.generated_schedule.get().copied()
     }
 
     /// A Rust program for edition 2024 that needs no crate. It runs the kernel's self-test, and
@@ -75,32 +75,19 @@ impl Trial {
     /// # Errors
     /// If the kernel fails the generator's check.
     pub fn program(&self) -> Result<String, Error> {
-        let (family, backend) = (&self.family, Backend::detect());
-        let kernel = Kernel::new(family.to_string()).seed(&SEED).backends(&[backend]).standalone();
-        let generated = self.schedule.into_iter().fold(kernel, Kernel::schedule).generate()?;
-        let (report, mut source) = (generated.report(), generated.source().to_owned());
-        let running = report.module_on(backend).expect("a baked kernel runs on every back end");
-        self.generated_as.get_or_init(|| running.schedule);
+        let main = include_str!("trial_main.txt");
+        let main = main.replace("@message_bytes@", &self.message_bytes.to_string());
+        Ok(self.kernel()?.source().to_owned() + &main)
+    }
 
-        // Most of the compiler's time would go to modules that this machine never enters.
-        for name in report.modules.iter().map(|module| module.name) {
-            if name != running.name && !source.contains(&format!("super::{name}::")) {
-                let opening = format!("pub(crate) mod {name} {{");
-                let stub = include_str!("unused_module.txt");
-                source = source.replacen(&opening, &format!("{opening}\n{stub}"), 1);
-            }
-        }
-        // The last block goes the way of `BlockHash::hash_padded`, which this kernel does not export.
-        let padded = match family.shortest_input_bytes() < family.input_bytes() {
-            true => {
-                "bucket_kernel::run_padded(Backend::detect(), &bucket_kernel::KEY.0, rest, last)"
-            }
-            false => "hash_copy(rest, last)",
-        };
-        let main = include_str!("trial_main.txt")
-            .replace("@message_bytes@", &self.message_bytes.to_string())
-            .replace("@padded@", padded);
-        Ok(source.replacen("fn run_padded(", "pub(crate) fn run_padded(", 1) + &main)
+    fn kernel(&self) -> Result<Generated, Error> {
+        let backend = Backend::detect();
+        let kernel = Kernel::new(self.family.to_string()).seed(&SEED).backends(&[backend]);
+        let kernel = self.schedule.into_iter().fold(kernel, Kernel::schedule);
+        let generated = kernel.generate_for_timing(backend, false)?;
+        let module = generated.report().module_on(backend).expect("the back end is available");
+        self.generated_schedule.get_or_init(|| module.schedule);
+        Ok(generated)
     }
 }
 

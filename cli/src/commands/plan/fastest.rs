@@ -7,7 +7,7 @@ use crate::input::progress_bar;
 use crate::macs;
 use crate::output::{counted, print, print_json, row, table};
 use bucket_codegen::ErrorKind;
-use bucket_codegen::analysis::{Found, Plan, Progress, Rustc, Search, TimedPlan};
+use bucket_codegen::analysis::{Found, Plan, Progress, Search, TimedPlan};
 use bucket_runtime::{Backend, Evidence, MacInfo, Probability, Takes, Usage};
 use serde_json::{Value, json};
 use std::time::Duration;
@@ -24,8 +24,7 @@ impl<'a> Answer<'a> {
     pub(super) fn search(question: &super::Plan, unreachable: &'a [Plan]) -> Outcome<Self> {
         let super::Plan { epsilon, message_bytes, seconds, .. } = *question;
         let limit = seconds.map_or(Search::TIME_LIMIT, Duration::from_secs);
-        let folder = bucket_race::private_folder("bucket-plan").map_err(Failure::input)?;
-        let rustc = Rustc::new(folder.path())?;
+        let workspace = bucket_race::Workspace::new("bucket-plan").map_err(Failure::input)?;
 
         let bar = progress_bar(limit.as_secs(), "{bar:20} {pos}/{len} s {wide_msg}");
         let show = |progress: &Progress| {
@@ -42,7 +41,8 @@ impl<'a> Answer<'a> {
             bar.set_position(seconds);
             bar.set_message(what);
         };
-        let found = Search::new(epsilon, message_bytes).time_limit(limit).run(&rustc, show);
+        let found =
+            Search::new(epsilon, message_bytes).time_limit(limit).run(workspace.rustc(), show);
         let found = found.map_err(|error| match error.kind() {
             ErrorKind::Check => Failure::Check(error.to_string()),
             _ => error.into(),

@@ -12,7 +12,7 @@ mod kernels;
 mod primitives;
 
 use bucket_reference::{macs, stream::test_data};
-use bucket_runtime::{AnyMac, Backend, MacInfo};
+use bucket_runtime::{AnyMac, Backend, BlockHash, Incremental, MacInfo, TableHash};
 
 #[link(wasm_import_module = "host")]
 unsafe extern "C" {
@@ -55,4 +55,23 @@ fn short_tags_match_the_model_at_every_alignment() {
             assert_eq!(tag.as_ref(), macs::tag(name, &key, nonce, message), "{name}, {length}");
         }
     }
+}
+
+/// A `usize` has 32 bits here.
+#[test]
+fn an_incremental_hash_grows_past_4_gib() {
+    let family = "bucket(word_bits = 512, words = 16384, buckets = 110)".parse().unwrap();
+    let hash = TableHash::new(&family, &[7; 32]);
+    let (block, tail) = (test_data(1, 1 << 20), test_data(2, 100));
+    let result_of = |input: &[u8]| {
+        let mut result = vec![0; hash.output_bytes()];
+        hash.hash_padded(input, &mut result).unwrap();
+        result
+    };
+    let mut incremental = Incremental::new(&hash).unwrap();
+    (0..4096).for_each(|_| incremental.append(&block));
+    incremental.append(&[0; 100]);
+    incremental.substitute_u64(1 << 32, &[0; 100], &tail).unwrap();
+    assert_eq!(incremental.len_u64(), (1 << 32) + 100);
+    assert!(incremental.digest() == [result_of(&block).repeat(4096), result_of(&tail)].concat());
 }

@@ -79,7 +79,7 @@ impl Kernel {
 
     /// Takes the seed as bytes.
     pub fn seed(self, seed: &[u8; 32]) -> Self {
-        self.key(KeySource::Seed(KeyBytes::copy(seed)))
+        self.key(KeySource::Seed(KeyBytes::from(&seed[..])))
     }
 
     /// Takes the family's own key material from a file, for a layout that another system defines.
@@ -89,7 +89,7 @@ impl Kernel {
 
     /// Takes the family's own key material as bytes.
     pub fn key_material(self, material: &[u8]) -> Self {
-        self.key(KeySource::Material(KeyBytes::copy(material)))
+        self.key(KeySource::Material(KeyBytes::from(material)))
     }
 
     /// Bakes in no key: the generated type takes one at run time, as with `family!`.

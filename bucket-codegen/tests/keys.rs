@@ -97,6 +97,23 @@ fn a_file_that_is_no_key_file_is_refused() {
 }
 
 #[test]
+fn a_program_reads_a_key_file_without_the_generator() {
+    use bucket_core::key_file;
+    let (folder, bytes) = (tempfile::tempdir().unwrap(), test_data(1, 32));
+    let path = folder.path().join("hash.key");
+    std::fs::write(&path, hex::encode(&bytes) + "\n").unwrap();
+
+    // The length is inferred from the constructor that takes the key.
+    let key = key_file::read(&path).unwrap();
+    bucket_core::TableHash::new(&"nh".parse().unwrap(), &key);
+    assert_eq!((&key[..], &*format!("{key:?}")), (&*bytes, "Key { .. }"));
+    assert_eq!(*key_file::read_bytes(&path, 32).unwrap(), bytes);
+
+    let error = format!("{:?}", key_file::read::<16>(&path).unwrap_err());
+    assert!(error.contains("hash.key: it holds 64 hex digits, but the key must be 16 bytes"));
+}
+
+#[test]
 fn a_key_given_as_a_name_is_not_echoed() {
     let key = test_data(1, 32);
     let bytes: Vec<String> = key.iter().map(|byte| format!("{byte:02X}")).collect();

@@ -8,6 +8,8 @@ pub use crate::family::{
     Variant, parameters,
 };
 pub use crate::features::Features;
+#[cfg(feature = "std")]
+pub use crate::key_file::checks::{check_file_name, check_variable_name};
 pub use crate::mac_kernel::MacKernel;
 pub use crate::primitives::common::copy_runs;
 pub use crate::primitives::known_answers::fingerprint;

@@ -10,8 +10,8 @@
 //!
 //! - `alloc` (default) adds tables on the heap and `Incremental`. Without an allocator, set
 //!   `default-features = false`.
-//! - `std` uses the standard library's CPU feature detection. That speeds up key expansion on x86,
-//!   and finds the carry-less multiplier on AArch64 Windows and the BSDs.
+//! - `std` adds `key_file`, and uses the standard library's CPU feature detection. That speeds up
+//!   key expansion on x86, and finds the carry-less multiplier on AArch64 Windows and the BSDs.
 //!
 //! Nothing here has been audited. Bucket and cage hashing address memory by key.
 #![no_std]
@@ -29,6 +29,8 @@ mod expand;
 mod family;
 mod features;
 mod hash;
+#[cfg(feature = "std")]
+pub mod key_file;
 mod mac_kernel;
 mod multipliers;
 mod primitive_source;

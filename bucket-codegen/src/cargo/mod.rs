@@ -2,10 +2,10 @@
 
 mod key_folder;
 
-use crate::key::KeySource;
-use crate::key::{check_file_name, check_variable_name};
+use crate::key::{KeySource, key_error};
 use crate::output::NamedBy;
 use crate::{Error, ErrorKind, Kernel};
+use bucket_core::__generator::{check_file_name, check_variable_name};
 use heck::ToSnakeCase;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -27,7 +27,7 @@ impl Kernel {
         match (self.key_path(), &self.key) {
             (Some(path), _) => watch_key_file(path)?,
             (_, Some(KeySource::SeedVariable(name))) => {
-                check_variable_name(name)?;
+                check_variable_name(name).map_err(key_error)?;
                 tell_cargo("rerun-if-env-changed", name);
             }
             // The script got the key itself, so only it knows what to watch.
@@ -61,7 +61,7 @@ impl Kernel {
 /// If `path` looks like a key, not like a file's name.
 pub fn watch_key_file(path: impl AsRef<Path>) -> Result<(), Error> {
     let path = path.as_ref();
-    check_file_name(path)?;
+    check_file_name(path).map_err(key_error)?;
     // Cargo reads a relative path from the package's root, which the script may have left.
     let package = std::env::var_os("CARGO_MANIFEST_DIR").and_then(|root| canonical(root.as_ref()));
     let path = match canonical(Path::new(".")) {

@@ -42,7 +42,7 @@ impl KeySource {
         };
         let from_material = |material: &[u8]| match TableHash::from_key_material(family, material) {
             Ok(hash) => Ok(Some(BakedKey { hash, id: key_id(material) })),
-            Err(error) => Err(key_error(error.to_string())),
+            Err(error) => Err(key_error(error)),
         };
         match self {
             Self::SeedFile(path) => from_seed(&read_key_file(path, SEED_BYTES)?),

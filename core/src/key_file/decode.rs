@@ -1,7 +1,11 @@
-//! Keys as people save them: hex, base64 or raw, in any common text encoding.
+//! Decoding a key from hex, base64 or raw bytes, in any common text encoding.
+//!
+//! The contents are first reduced to one byte for each character, which hides the difference
+//! between UTF-8 and UTF-16. Each form is then tried in turn. Most of the code serves the errors:
+//! a mistyped key must be refused with its cause, and must not be accepted in a different form.
 
-use super::{KeyBytes, key_error};
-use crate::Error;
+use super::{Error, KeyBytes};
+use alloc::{format, string::String, vec::Vec};
 use base64ct::{Base64, Encoding};
 use zeroize::Zeroizing;
 
@@ -15,10 +19,10 @@ use zeroize::Zeroizing;
 /// Text may be UTF-8 or UTF-16, with or without a byte-order mark.
 ///
 /// # Errors
-/// If no form fits. The error gives the cause and the place, but nothing of the key.
-pub fn decode_key(contents: &[u8], length: usize) -> Result<KeyBytes, Error> {
+/// If no form fits. The error gives the cause and the position, but no part of the key.
+pub fn decode(contents: &[u8], length: usize) -> Result<KeyBytes, Error> {
     let wrong_length = |found: String| {
-        key_error(format!(
+        Error(format!(
             "it holds {found}, but the key must be {length} bytes ({} hex digits); \
              check that it is whole and meant for this use",
             2 * length
@@ -41,7 +45,7 @@ pub fn decode_key(contents: &[u8], length: usize) -> Result<KeyBytes, Error> {
     // A typo in hex must not pass for base64 or raw bytes of the right length.
     let mostly_hex =
         compact.iter().filter(|&&byte| !is_hex_text(byte)).count() * 8 <= compact.len();
-    let base64 = Base64::decode_in_place(&mut Zeroizing::new(compact.to_vec())).map(KeyBytes::copy);
+    let base64 = Base64::decode_in_place(&mut Zeroizing::new(compact.to_vec())).map(KeyBytes::from);
     match &base64 {
         Ok(key) if key.len() == length && (padded || !mostly_hex) => return Ok(key.clone()),
         Ok(key) if padded => return Err(wrong_length(format!("base64 for {} bytes", key.len()))),
@@ -49,7 +53,7 @@ pub fn decode_key(contents: &[u8], length: usize) -> Result<KeyBytes, Error> {
     }
     if !mostly_hex {
         if let Some((key, b"" | b"\n" | b"\r\n")) = contents.split_at_checked(length) {
-            return Ok(KeyBytes::copy(key));
+            return Ok(KeyBytes::from(key));
         }
         if let Ok(key) = base64 {
             return Err(wrong_length(format!("base64 for {} bytes", key.len())));
@@ -64,7 +68,7 @@ pub fn decode_key(contents: &[u8], length: usize) -> Result<KeyBytes, Error> {
         _ if mostly_hex => place,
         Some(place) => place,
         None => {
-            return Err(key_error(format!(
+            return Err(Error(format!(
                 "it is neither hex, nor padded base64, nor {length} raw bytes; \
                  if it is base64, restore its end and its `=` padding"
             )));
@@ -72,7 +76,7 @@ pub fn decode_key(contents: &[u8], length: usize) -> Result<KeyBytes, Error> {
     };
     let line = text[..place].split(|&byte| byte == b'\n').count();
     let column = text[..place].iter().rev().take_while(|&&byte| byte != b'\n').count() + 1;
-    Err(key_error(format!(
+    Err(Error(format!(
         "stray character at line {line}, column {column}; \
          write the key as {} hex digits, or as padded base64",
         2 * length
@@ -86,7 +90,8 @@ pub(super) fn looks_like_key(text: &[u8]) -> bool {
     hex_digits(text).is_ok_and(|digits| digits.len() >= 32) || (is_base64 && text.len() >= 24)
 }
 
-/// One byte for each character; those outside ASCII become a space if blank, and 0x80 otherwise.
+/// Decodes UTF-8 or UTF-16 to one byte for each character. A character outside ASCII becomes a
+/// space if it is blank, and 0x80 otherwise.
 fn to_ascii(contents: &[u8]) -> Zeroizing<Vec<u8>> {
     let narrow = |character: char| match character {
         _ if character.is_ascii() => character as u8,
@@ -115,7 +120,7 @@ fn to_ascii(contents: &[u8]) -> Zeroizing<Vec<u8>> {
     text
 }
 
-/// The value of each digit, or the place of the first character that does not belong in hex.
+/// Returns the value of each hex digit, or the index of the first character that does not belong in hex.
 fn hex_digits(text: &[u8]) -> Result<Zeroizing<Vec<u8>>, usize> {
     let mut digits = Zeroizing::new(Vec::with_capacity(text.len()));
     let mut place = 0;

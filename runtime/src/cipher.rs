@@ -18,7 +18,7 @@ pub(crate) enum Aes {
 }
 
 impl Aes {
-    /// The portable back end always goes through the crate, so that tests reach both ways.
+    /// The portable back end always uses the `aes` crate, so the tests cover it on every CPU.
     pub(crate) fn new(key: &[u8; 16], backend: Backend) -> Self {
         if backend != Backend::Portable {
             if let Some(instructions) = AesInstructions::detect(backend) {
@@ -46,7 +46,7 @@ impl Aes {
         }
     }
 
-    /// Where CPUs have the instructions, this must not weigh on the code that uses them.
+    /// Kept out of line on targets that usually have AES instructions, to keep the fast path small.
     #[cfg_attr(not(target_arch = "wasm32"), cold, inline(never))]
     #[cfg_attr(target_arch = "wasm32", inline)]
     fn encrypt_in_software(&self, block: AesBlock) -> AesBlock {
@@ -64,26 +64,14 @@ impl Aes {
         self.encrypt(AesBlock::new(block)).to_bytes()
     }
 
-    /// On x86 the crate would give a batch to the 256-bit `vaesenc`, which QEMU 7.2 gets wrong.
+    /// Encrypts each block in place. On x86 the `aes` crate would process a batch with the 256-bit
+    /// `vaesenc`, which QEMU 7.2 emulates wrongly, so there it gets one block at a time.
     pub(crate) fn encrypt_each(&self, blocks: &mut [[u8; 16]]) {
         match self {
             Self::Crate(cipher) if !cfg!(any(target_arch = "x86", target_arch = "x86_64")) => {
                 cipher.encrypt_blocks(aes::Block::cast_slice_from_core_mut(blocks));
             }
             _ => blocks.iter_mut().for_each(|block| *block = self.encrypt_bytes(*block)),
-        }
-    }
-
-    /// Fills `blocks` with the encryptions of 0, 1, 2, …, as little-endian numbers. There must be
-    /// a multiple of eight.
-    pub(crate) fn encrypt_counters(&self, blocks: &mut [[u8; 16]]) {
-        let counters = (0u64..).map(|counter| u128::from(counter).to_le_bytes());
-        match self {
-            Self::Instructions(instructions, keys) => instructions.encrypt_counters(keys, blocks),
-            Self::Shuffles(..) | Self::Crate(_) => {
-                blocks.iter_mut().zip(counters).for_each(|(block, counter)| *block = counter);
-                self.encrypt_each(blocks);
-            }
         }
     }
 }

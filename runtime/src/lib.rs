@@ -10,16 +10,18 @@
 //! # Ok::<(), bucket_runtime::Error>(())
 //! ```
 //!
-//! - **MACs:** start with [`Clnh128`]. [`Wide60`] has a shorter tag and needs no carry-less
-//!   multiplication, and [`Umac64`] and its siblings are RFC 4418.
-//!   `AnyMac` picks one by name at run time, [`self_test`] checks them on this machine,
-//!   and [`parts`] builds others.
-//! - **Hashes:** a [`Family`] names one, and [`TableHash`] runs it with a key from run time. Kernels
-//!   from `bucket-codegen` and `bucket-macros` share its trait, [`BlockHash`].
+//! | Module | Contents |
+//! |---|---|
+//! | [`macs`] | The MACs that we recommend, and how to choose between them. |
+//! | [`dynamic`] | Choosing a MAC by name at run time. |
+//! | [`hashes`] | Universal hashes of one block, which generated kernels share a trait with. |
+//! | [`bounds`] | What a hash or a MAC guarantees. |
+//! | [`papers`] | The MACs of the research papers, for study and comparison. |
+//! | [`parts`] | Building blocks for MACs of your own. |
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `std` (default) | `std::io::Write` for [`Stream`], `tag_list`, and `alloc`. |
+//! | `std` (default) | `std::io::Write` for streams, `tag_list`, `alloc`, and CPU detection on AArch64 Windows and BSD. |
 //! | `alloc` | Tables on the heap, for parameters from run time; `Incremental`; `AnyMac`. |
 //! | `getrandom` (default) | `Nonce::random` and `Salt::random`. |
 //! | `rayon` | `par_tag` and `par_update`: one message on several threads. |
@@ -54,6 +56,7 @@
 //!
 //! Nothing here has been audited. Bucket and cage hashing address memory by key.
 #![no_std]
+#![cfg_attr(docsrs, feature(doc_cfg))]
 
 #[cfg(feature = "alloc")]
 extern crate alloc;
@@ -66,29 +69,64 @@ mod hex;
 mod kernels;
 mod mac;
 pub mod parts;
-#[cfg(debug_assertions)]
-mod stand_ins;
 #[cfg(feature = "std")]
 pub mod tag_list;
 
-#[doc(hidden)]
-pub use bucket_core::{__generator, __support};
-pub use bucket_core::{AdditiveUniversal, BlockHash, Guarantee, Universal, XorUniversal};
-pub use bucket_core::{Backend, Error, Family, FamilyError, Inline, Method, Storage, TableHash};
-pub use bucket_core::{Bound, Evidence, ForgeryBound, Probability, Universality, Usage};
-#[cfg(feature = "alloc")]
-pub use bucket_core::{Heap, Incremental};
+pub use bucket_core::{BlockHash, Error, Family, TableHash, Usage};
 /// The version of RustCrypto's traits that [`Stream`] implements.
 pub use digest;
-pub use mac::Clnh128;
-#[cfg(feature = "alloc")]
-pub use mac::{AnyMac, AnyStream};
-pub use mac::{AnyTag, MacInfo, Takes, self_test};
-pub use mac::{Authenticator, Nonce, Salt, Signer, Stream, Tag};
-pub use mac::{BucketMac, CageMac, Mmh96, Square96, ToyMac, ToyStream};
-pub use mac::{EncryptedPoly, IndexedPoly, Mdr, SaltedPoly};
-pub use mac::{Figure1, Mmx15, Mmx30, Mmx60, Std30, Std60};
-pub use mac::{Umac32, Umac64, Umac96, Umac128, Wide60, Wide120};
+pub use mac::{Authenticator, Clnh128, Nonce, Signer, Stream, Tag, self_test};
+
+/// The MACs that we recommend. Start with [`Clnh128`].
+///
+/// | If you need | Use |
+/// |---|---|
+/// | Speed without carry-less multiplication | [`Wide60`], or [`Wide120`] for a stronger bound |
+/// | RFC 4418, as in SSH | [`Umac64`] and its siblings |
+/// | No nonce | [`EncryptedPoly`], or [`SaltedPoly`] for a stronger bound |
+pub mod macs {
+    pub use crate::mac::{EncryptedPoly, Salt, SaltedPoly};
+    pub use crate::mac::{Umac32, Umac64, Umac96, Umac128, Wide60, Wide120};
+}
+
+/// Choosing a MAC by name at run time. [`MacInfo`] lists the MACs, and `AnyMac` runs one.
+pub mod dynamic {
+    #[cfg(feature = "alloc")]
+    pub use crate::mac::{AnyMac, AnyStream};
+    pub use crate::mac::{AnyTag, MacInfo, Takes};
+}
+
+/// Supporting types for hashes of one block.
+///
+/// A [`Family`] names a hash, and [`TableHash`] computes it with a key that is chosen at run time.
+/// It implements [`BlockHash`], and so does every generated kernel.
+pub mod hashes {
+    pub use bucket_core::{AdditiveUniversal, Guarantee, Universal, XorUniversal};
+    pub use bucket_core::{Backend, FamilyError, Inline, Method, Storage};
+    #[cfg(feature = "alloc")]
+    pub use bucket_core::{Heap, Incremental};
+}
+
+/// What a hash or a MAC guarantees. Every `bound` method returns one of these types.
+pub mod bounds {
+    pub use bucket_core::{Bound, Evidence, ForgeryBound, Probability, Universality};
+}
+
+/// The MACs of the research papers, for study and comparison.
+///
+/// Many have forgery bounds near 2^-30, which is too weak for most uses.
+pub mod papers {
+    pub use crate::mac::{
+        BucketMac, CageMac, IndexedPoly, Mdr, Mmh96, Square96, ToyMac, ToyStream,
+    };
+    pub use crate::mac::{Figure1, Mmx15, Mmx30, Mmx60, Std30, Std60};
+}
+
+#[doc(hidden)]
+pub use bucket_core::{__generator, __support};
+// Released programs and stored kernels name these items at the root.
+#[doc(hidden)]
+pub use {bounds::*, dynamic::*, hashes::*, macs::*, papers::*};
 
 use bucket_core::__internal::{backend, bound, error, expand, primitives, salts, secret};
 use sealed::Sealed;

@@ -1,25 +1,22 @@
 //! The AES instructions of little-endian AArch64.
 
-#[cfg(debug_assertions)]
-#[path = "aarch64_accelerated.rs"]
-pub(crate) mod accelerated;
 #[path = "plain_block.rs"]
 mod plain_block;
 
 pub(crate) use plain_block::AesBlock;
 
+use crate::backend::{Features, Supported};
 use core::arch::aarch64::{uint8x16_t, vaeseq_u8, vaesmcq_u8, vdupq_n_u8, veorq_u8};
 use core::mem::transmute;
-
-cpufeatures::new!(has_aes, "aes");
 
 /// Proof that the CPU has the AES instructions.
 #[derive(Clone, Copy)]
 pub(crate) struct AesInstructions(());
 
 impl AesInstructions {
+    /// The core sets `PMULL` if it detects the target feature `aes`, which covers both.
     pub(crate) fn detect(_: crate::Backend) -> Option<Self> {
-        has_aes::get().then_some(Self(()))
+        Supported::detect().has(Features::PMULL).then_some(Self(()))
     }
 
     /// ShiftRows and SubBytes.
@@ -32,19 +29,6 @@ impl AesInstructions {
     pub(crate) fn encrypt(self, round_keys: &crate::Inline<176>, block: AesBlock) -> AesBlock {
         // SAFETY: `self` proves the instructions.
         unsafe { encrypt(round_keys.as_array(), block) }
-    }
-
-    /// Fills `blocks` with the encryptions of 0, 1, 2, ….
-    pub(crate) fn encrypt_counters(self, round_keys: &crate::Inline<176>, blocks: &mut [[u8; 16]]) {
-        // SAFETY: `self` proves the instructions.
-        unsafe { encrypt_counters(round_keys.as_array(), blocks) }
-    }
-}
-
-#[target_feature(enable = "aes")]
-fn encrypt_counters(round_keys: &[u8; 176], blocks: &mut [[u8; 16]]) {
-    for (counter, block) in (0u128..).zip(blocks) {
-        *block = encrypt(round_keys, AesBlock::new(counter.to_le_bytes())).to_bytes();
     }
 }
 

@@ -1,9 +1,9 @@
-//! AES and `Clnh128`'s hash on each instruction set, behind safe functions.
+//! AES and carry-less multiplication on each instruction set, behind safe functions.
 //!
-//! With the generated `kernels`, this is all of this crate's `unsafe` code.
+//! This module and the generated `kernels` contain all of this crate's `unsafe` code.
 #![allow(unsafe_code)]
 
-pub(crate) mod clnh;
+mod multiplier;
 
 #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
 #[path = "x86.rs"]
@@ -39,9 +39,8 @@ mod host;
 mod shuffles;
 
 pub(crate) use bucket_core::__internal::Wiped;
-#[cfg(debug_assertions)]
-pub(crate) use host::accelerated;
 pub(crate) use host::{AesBlock, AesInstructions};
+pub(crate) use multiplier::{AnyMultiplier, KernelState, Multiplier, dispatch};
 pub(crate) use shuffles::Shuffles;
 
 /// Hides a mask's value from the optimiser, which might turn its use into a branch.

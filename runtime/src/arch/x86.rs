@@ -1,13 +1,8 @@
 //! AES-NI.
 
-#[cfg(debug_assertions)]
-#[path = "x86_accelerated.rs"]
-pub(crate) mod accelerated;
-
 use crate::Backend::{self, Sse2};
 use core::arch::asm;
 use core::arch::x86_64::{__m128i, _mm_xor_si128};
-use core::arch::x86_64::{_mm_add_epi64, _mm_aesenc_si128, _mm_aesenclast_si128, _mm_set_epi64x};
 use core::mem::transmute;
 
 cpufeatures::new!(has_aes, "aes");
@@ -37,21 +32,23 @@ impl AesBlock {
     }
 }
 
-/// Proof that the CPU has AES-NI. Assembly, unlike intrinsics, inlines into any caller.
+/// Proof that the CPU has AES-NI. We use assembly, because intrinsics can be inlined only into
+/// functions that enable the same target features.
 #[derive(Clone, Copy)]
 pub(crate) struct AesInstructions {
-    /// Inside a kernel with wide vectors, the old encoding would stall Intel's CPUs.
+    /// Whether to use the VEX encoding. Intel's CPUs stall on legacy SSE code between AVX code.
     vex: bool,
 }
 
-/// Runs the ten rounds, in the encoding that `$prefix` and `$operands` spell.
+/// Encrypts `$block`. `$prefix` and `$operands` select the legacy or the VEX encoding.
 macro_rules! rounds {
     ($prefix:literal, $operands:literal, $block:ident, $round_keys:ident) => {
+        rounds!($prefix, $operands, $block, $round_keys, 1 2 3 4 5 6 7 8 9)
+    };
+    ($prefix:literal, $operands:literal, $block:ident, $round_keys:ident, $($round:literal)*) => {
         asm!(
             concat!($prefix, "pxor ", $operands, ", [{1}]"),
-            ".irp round, 1, 2, 3, 4, 5, 6, 7, 8, 9",
-            concat!($prefix, "aesenc ", $operands, ", [{1} + 16 * \\round]"),
-            ".endr",
+            $(concat!($prefix, "aesenc ", $operands, ", [{1} + 16 * ", $round, "]"),)*
             concat!($prefix, "aesenclast ", $operands, ", [{1} + 160]"),
             inout(xmm_reg) $block,
             in(reg) $round_keys.as_ptr(),
@@ -91,37 +88,5 @@ impl AesInstructions {
             }
         }
         AesBlock(block)
-    }
-
-    /// Fills `blocks` with the encryptions of 0, 1, 2, ….
-    pub(crate) fn encrypt_counters(self, round_keys: &crate::Inline<176>, blocks: &mut [[u8; 16]]) {
-        // SAFETY: `self` proves the instructions.
-        unsafe { encrypt_counters(round_keys.as_array(), blocks) }
-    }
-}
-
-/// Eight blocks at a time hide the latency of a round.
-#[target_feature(enable = "aes")]
-fn encrypt_counters(round_keys: &[u8; 176], blocks: &mut [[u8; 16]]) {
-    let (batches, rest) = blocks.as_chunks_mut::<8>();
-    assert!(rest.is_empty(), "a key is whole batches");
-    let mut counter = _mm_set_epi64x(0, 0);
-    for batch in batches {
-        // Loaded afresh, or the keys would be copied to the stack.
-        let keys = crate::primitives::common::opaque(round_keys).as_chunks().0;
-        let key = |round: usize| AesBlock::new(keys[round]).0;
-        let mut states = [key(0); 8];
-        for state in &mut states {
-            *state = _mm_xor_si128(*state, counter);
-            counter = _mm_add_epi64(counter, _mm_set_epi64x(0, 1));
-        }
-        for round in 1..10 {
-            for state in &mut states {
-                *state = _mm_aesenc_si128(*state, key(round));
-            }
-        }
-        for (block, state) in batch.iter_mut().zip(states) {
-            *block = AesBlock(_mm_aesenclast_si128(state, key(10))).to_bytes();
-        }
     }
 }

@@ -30,7 +30,7 @@ kernels! {
     wide120_nh::Wide120Nh,
 }
 
-// It has no wrapper, since `arch::clnh` compiles its functions into the MAC's own.
+// It has no wrapper type: `arch::Multiplier` exposes its functions to `mac::clnh`.
 #[rustfmt::skip]
 pub(crate) mod clnh128_kernel;
 

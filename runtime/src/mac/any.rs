@@ -1,6 +1,7 @@
 //! A MAC that is chosen at run time.
 
-use super::erased::{BoxedMac, Message};
+use super::dyn_mac::{DynMac, DynState};
+use super::stream::LengthLimit;
 use super::{AnyTag, MacInfo, tag};
 use crate::{Error, ForgeryBound, Usage};
 use alloc::boxed::Box;
@@ -24,7 +25,7 @@ use core::fmt;
 /// each MAC a key of its own.
 pub struct AnyMac {
     info: &'static MacInfo,
-    mac: Box<dyn BoxedMac>,
+    mac: Box<dyn DynMac>,
 }
 
 impl AnyMac {
@@ -49,6 +50,7 @@ impl AnyMac {
     /// # Errors
     /// If the MAC does not take a nonce or a message of this length.
     pub fn tag(&self, nonce: &[u8], message: &[u8]) -> Result<AnyTag, Error> {
+        LengthLimit::new(self.info.max_message_bytes).add(message.len())?;
         self.mac.tag(nonce, message)
     }
 
@@ -66,7 +68,8 @@ impl AnyMac {
     /// # Errors
     /// If the MAC does not take a nonce of this length.
     pub fn stream(&self, nonce: &[u8]) -> Result<AnyStream<'_>, Error> {
-        self.mac.stream(nonce).map(AnyStream)
+        let limit = LengthLimit::new(self.info.max_message_bytes);
+        Ok(AnyStream { mac: self, state: self.mac.start(nonce)?, limit })
     }
 
     /// What the MAC guarantees under `usage`. It does not depend on the key.
@@ -84,7 +87,11 @@ impl fmt::Debug for AnyMac {
 
 /// An [`AnyMac`] message that comes in pieces. With `std` it is an `io::Write`.
 #[must_use]
-pub struct AnyStream<'a>(Box<dyn Message + 'a>);
+pub struct AnyStream<'a> {
+    mac: &'a AnyMac,
+    state: Box<DynState>,
+    limit: LengthLimit,
+}
 
 impl AnyStream<'_> {
     /// Adds the next piece.
@@ -92,7 +99,7 @@ impl AnyStream<'_> {
     /// # Errors
     /// Only past the MAC's [longest message](MacInfo::max_message_bytes), if it has one.
     pub fn update(&mut self, data: &[u8]) -> Result<(), Error> {
-        self.0.update(data)
+        self.limit.add(data.len()).map(|()| self.mac.mac.update(&mut *self.state, data))
     }
 
     /// The tag of all the pieces.
@@ -100,7 +107,7 @@ impl AnyStream<'_> {
     /// # Errors
     /// If an [`update`](Self::update) failed.
     pub fn finish(mut self) -> Result<AnyTag, Error> {
-        self.0.finish()
+        self.limit.add(0).map(|()| self.mac.mac.finish(&mut *self.state))
     }
 
     /// Checks `tag` in constant time.

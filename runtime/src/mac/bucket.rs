@@ -57,16 +57,6 @@ fn join<H: BlockHash, const INPUT: usize, const OUTPUT: usize>(
     Wiped::new(PrfMac::fitted(Chain::new(Blockwise::fitted(first), second), prf))
 }
 
-/// Has this crate compile the methods of a generic MAC, which other crates then call.
-#[cfg(debug_assertions)]
-fn compile_here<M: crate::Authenticator>() {
-    let methods =
-        [M::tag as *const (), M::verify as _, M::start as _, M::update as _, M::finish as _];
-    core::hint::black_box(methods);
-    #[cfg(feature = "rayon")]
-    core::hint::black_box(M::par_update as *const ());
-}
-
 macro_rules! linear_mac {
     ($(#[$documentation:meta])* $name:ident, $kernel:expr, $notation:literal) => {
         $(#[$documentation])*
@@ -84,8 +74,6 @@ macro_rules! linear_mac {
 
         crate::parts::opaque!($name[H][H]);
         constructors!($name, 32, 8, |key, backend| {
-            #[cfg(debug_assertions)]
-            compile_here::<Self>();
             let mut stream = KeyStream::for_mac(key, $kernel.mac);
             Self(join(
                 draw_table(&mut stream, &$kernel.family, backend),

@@ -1,10 +1,10 @@
-//! The list of named MACs. One line here gives a MAC to `AnyMac`, the self-test and the program.
+//! The list of named MACs. A line here makes a MAC available to `AnyMac`, the self-test and the CLI.
 
-use super::self_test::{BLOCKS, LINEAR, SHORT, Trial, UMAC};
+use super::self_test::{BLOCKS, KnownAnswers, LINEAR, SHORT, UMAC};
 use super::*;
 use core::ops::RangeInclusive;
 #[cfg(feature = "alloc")]
-use {super::erased::BoxedMac, alloc::boxed::Box};
+use {super::dyn_mac::DynMac, alloc::boxed::Box};
 
 /// A named MAC, as data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,7 @@ pub struct MacInfo {
     pub takes: Takes,
     /// The longest message, if there is a limit.
     pub max_message_bytes: Option<u64>,
+    id: Id,
 }
 
 /// What a MAC takes with each message.
@@ -63,75 +64,82 @@ impl MacInfo {
         }
         Self::ALL.iter().find(|mac| plain(mac.name).eq(plain(name)))
     }
+
+    /// Runs this MAC's self-test on `model`, a function from a key, a nonce and a message to the
+    /// tag. The error includes the model's checksums. The tests use it to confirm the answers.
+    #[cfg(feature = "std")]
+    #[doc(hidden)]
+    pub fn __self_test_of(
+        &self,
+        model: super::self_test::Model<'_>,
+    ) -> Result<(), (Error, std::vec::Vec<u64>)> {
+        ANSWERS[self.id as usize].check_model(model, self.key_bytes)
+    }
 }
 
-/// Each line is: the type, its name, what it takes, its self-test's plan and answers, a few words,
-/// and any limit on messages. A test in tests/suite/any_mac.rs prints a new line's answers.
+/// Each line has the MAC's type, its name, what it takes with each message, the inputs and answers
+/// of its self-test, and a description. A test in tests/suite/any_mac.rs prints a new MAC's answers.
+///
+/// A MAC that limits its messages also gives the limit, and the field with its `Authenticator`.
 macro_rules! catalog {
-    ($($mac:ident $name:literal $takes:expr, $plan:ident $answers:tt $about:literal $($most:expr)?;)*) => {
+    ($($mac:ident $name:literal $takes:expr, $inputs:ident $answers:tt $about:literal $($limit:expr, $field:tt)?;)*) => {
+        /// Functions are selected by matching on this. If `MacInfo` held function pointers, a
+        /// program that only lists the MACs would link all of them, and their self-tests.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        enum Id { $($mac),* }
+
         const MACS: &[MacInfo] = &[$(MacInfo {
             name: $name,
             about: $about,
             key_bytes: $mac::KEY_BYTES,
             tag_bytes: $mac::TAG_BYTES,
-            takes: $mac::TRIAL.takes,
-            max_message_bytes: catalog!(@limit $($most)?),
+            takes: $takes,
+            max_message_bytes: [$(Some($limit as u64),)? None][0],
+            id: Id::$mac,
         }),*];
 
-        // Matches, not fields, so that a binary holds only the code that it calls.
+        const ANSWERS: &[KnownAnswers] =
+            &[$(KnownAnswers { takes: $takes, inputs: $inputs, checksums: &$answers }),*];
+
         impl MacInfo {
             /// Runs [the self-test](crate::self_test) of this MAC alone.
             ///
             /// # Errors
             /// [`Error::SelfTest`], with the first back end that gave a wrong tag.
             pub fn self_test(&self) -> Result<(), Error> {
-                match self.name {
-                    $($name => $mac::self_test(),)*
-                    _ => Err(Error::UnknownMac),
-                }
-            }
-
-            #[cfg(feature = "std")]
-            pub(super) fn trial(&self) -> Option<&'static Trial> {
-                match self.name {
-                    $($name => Some(&$mac::TRIAL),)*
-                    _ => None,
-                }
+                match self.id { $(Id::$mac => $mac::self_test()),* }
             }
 
             #[cfg(feature = "alloc")]
-            pub(super) fn keyed(&self, key: &[u8]) -> Result<Box<dyn BoxedMac>, Error> {
-                match self.name {
-                    $($name => $mac::boxed(key),)*
-                    _ => Err(Error::UnknownMac),
-                }
+            pub(super) fn keyed(&self, key: &[u8]) -> Result<Box<dyn DynMac>, Error> {
+                match self.id { $(Id::$mac => boxed(key, |key| $mac::new(key)$(.$field)?)),* }
             }
         }
 
         $(impl $mac {
-            const TRIAL: Trial = Trial { takes: $takes, plan: $plan, answers: &$answers };
-
-            /// A function of its own, so that keying needs the stack of this MAC only.
-            #[cfg(feature = "alloc")]
-            #[inline(never)]
-            fn boxed(key: &[u8]) -> Result<Box<dyn BoxedMac>, Error> {
-                let wrong = |_| crate::error::mac_key_length(key.len(), Self::KEY_BYTES);
-                let key = key.try_into().map_err(wrong)?;
-                Ok(Box::new(Self::new(key)))
-            }
-
             /// Runs [the self-test](crate::self_test) of this MAC alone.
             ///
             /// # Errors
             /// [`Error::SelfTest`], with the first back end that gave a wrong tag.
             #[inline(never)]
             pub fn self_test() -> Result<(), Error> {
-                Self::TRIAL.run(Self::new_with_backend, &mut [0; $plan.input_bytes])
+                const OWN: &KnownAnswers = &ANSWERS[Id::$mac as usize];
+                let input = &mut [0; $inputs.buffer_bytes];
+                OWN.check_all(Self::new_with_backend, |mac| &(*mac)$(.$field)?, input)
             }
         })*
     };
-    (@limit) => { None };
-    (@limit $most:expr) => { Some($most as u64) };
+}
+
+/// Not inlined, so that keying a small MAC does not reserve stack for the largest one.
+#[cfg(feature = "alloc")]
+#[inline(never)]
+fn boxed<M: DynMac + 'static, const N: usize>(
+    key: &[u8],
+    new: impl Fn(&[u8; N]) -> M,
+) -> Result<Box<dyn DynMac>, Error> {
+    let key = key.try_into().map_err(|_| crate::error::mac_key_length(key.len(), N))?;
+    Ok(Box::new(new(key)))
 }
 
 catalog! {
@@ -144,7 +152,7 @@ catalog! {
     Umac128 "umac128" Takes::NonceOfOneLength, UMAC [0x977230f56407368c, 0xc7ab7663a67fff97] "RFC 4418, as in SSH";
     BucketMac "bucket-mac" Takes::Nonce, LINEAR [0x0a3e653635cbdd8c, 0x5dc2beb6bdfecdd5] "bucket hashing, then wide60's NH";
     CageMac "cage-mac" Takes::Nonce, LINEAR [0xc1fe2f1d4e6d7108, 0xc2b7ca4e71ae4a64] "the cage C[10,6], then wide60's NH";
-    ToyMac "toy-mac" Takes::Nonce, SHORT [0xae530cae1e7d21c8] "Rogaway's example; up to 4096 bytes" ToyMac::MAX_MESSAGE_BYTES;
+    ToyMac "toy-mac" Takes::Nonce, SHORT [0xae530cae1e7d21c8] "Rogaway's example; up to 4096 bytes" ToyMac::MAX_MESSAGE_BYTES, 0;
     Figure1 "figure1" Takes::Nonce, BLOCKS [0x3008d6307861b41c] "the 1999 UMAC paper's Figure 1";
     Std30 "std30" Takes::Nonce, BLOCKS [0xcb60004693f94fc4] "after the 1999 UMAC-STD-30";
     Std60 "std60" Takes::Nonce, BLOCKS [0x1143a2bc474463bc] "after the 1999 UMAC-STD-60";

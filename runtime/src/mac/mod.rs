@@ -5,7 +5,7 @@ mod any;
 mod bucket;
 mod catalog;
 mod clnh;
-mod erased;
+mod dyn_mac;
 mod named;
 mod nonce;
 mod paper;

@@ -1,17 +1,24 @@
-//! What all named MACs have in common: their methods, and how they draw subkeys.
+//! The macros that give every named MAC the same public interface.
+//!
+//! A named MAC, such as `Clnh128`, is a public newtype around a private construction that
+//! implements [`Authenticator`](crate::Authenticator). The construction is kept in a `Wiped`, which
+//! zeroes all of its bytes on drop. `named_mac!` declares such a type. A MAC with type parameters,
+//! such as `CageMac`, declares its own struct and calls `constructors!` and `methods!` directly.
 
 use crate::backend::Supported;
 use crate::expand::KeyStream;
 use crate::{Family, Inline, TableHash, Universal};
 
-/// Declares a named MAC as a private construction, `$inner`, and a way to key it. With `-> Wiped`,
-/// that way wraps the construction itself.
+/// Declares the MAC `$name` around the construction `$inner`.
+///
+/// `$argument: $nonce` names the per-message argument, if the MAC has one. `$construct` builds the
+/// `Wiped<$inner>` from the key and the back end.
 macro_rules! named_mac {
     (
         $(#[$documentation:meta])*
         $name:ident($inner:ty), key: $key_bytes:literal, tag: $tag_bytes:literal,
         $($argument:ident: $nonce:ty,)?
-        |$key:ident, $backend:ident| -> Wiped $construct:block
+        |$key:ident, $backend:ident| $construct:expr
     ) => {
         $(#[$documentation])*
         #[derive(Clone)]
@@ -21,20 +28,9 @@ macro_rules! named_mac {
         crate::mac::named::constructors!($name, $key_bytes, $tag_bytes, |$key, $backend| Self($construct));
         crate::mac::named::methods!([] $name, $inner, $tag_bytes $(, $argument: $nonce)?);
     };
-    (
-        $(#[$documentation:meta])*
-        $name:ident($inner:ty), key: $key_bytes:literal, tag: $tag_bytes:literal,
-        $($argument:ident: $nonce:ty,)?
-        |$key:ident, $backend:ident| $construct:expr
-    ) => {
-        crate::mac::named::named_mac! {
-            $(#[$documentation])*
-            $name($inner), key: $key_bytes, tag: $tag_bytes, $($argument: $nonce,)?
-            |$key, $backend| -> Wiped { crate::arch::Wiped::new($construct) }
-        }
-    };
 }
 
+/// Adds the length constants, `new` and `new_with_backend`. `$construct` builds `Self`.
 macro_rules! constructors {
     ($name:ty, $key_bytes:literal, $tag_bytes:literal, |$key:ident, $backend:ident| $construct:expr) => {
         impl $name {
@@ -43,7 +39,7 @@ macro_rules! constructors {
             /// The length of a tag.
             pub const TAG_BYTES: usize = $tag_bytes;
 
-            /// Keys the MAC, on the fastest back end that this machine runs.
+            /// Keys the MAC, on the fastest back end that this machine supports.
             /// The key must be secret and uniformly random.
             #[inline]
             #[must_use]
@@ -54,7 +50,7 @@ macro_rules! constructors {
             /// Keys the MAC on the given back end.
             ///
             /// # Errors
-            /// If this machine cannot run it.
+            /// If this machine does not support the back end.
             pub fn new_with_backend(
                 key: &[u8; $key_bytes],
                 backend: crate::Backend,
@@ -63,7 +59,8 @@ macro_rules! constructors {
                 Ok(Self::keyed(key, backend))
             }
 
-            /// A large part must not pass through a `Result` here: each is one more copy on the stack.
+            /// The parts of a MAC take up to 29 KiB, so `$construct` should avoid passing them
+            /// through a `Result`. Each one costs another copy on the stack.
             #[inline(never)]
             fn keyed($key: &[u8; $key_bytes], $backend: crate::backend::Supported) -> Self {
                 $construct
@@ -72,10 +69,10 @@ macro_rules! constructors {
     };
 }
 
-/// Forwards to the construction inside, both as inherent methods and as `Authenticator`.
+/// Implements `Authenticator` for `$name` by forwarding to its field `.0`, and repeats the trait's
+/// methods as inherent ones. Users then need not import the trait, or pass `&()` for "no nonce".
 ///
-/// `#[inline(never)]` has the work compiled once, in this crate and with its profile. Otherwise each
-/// user's crate would compile it again, and in a debug build without optimising it.
+/// The brackets hold the type parameters of `$name`, if any: `methods!([H: BlockHash] Mac<H>, …)`.
 macro_rules! methods {
     ([$($generics:tt)*] $name:ty, $inner:ty, $tag_bytes:literal $(, $argument:ident: $nonce:ty)?) => {
         #[allow(unused_parens)]
@@ -87,7 +84,8 @@ macro_rules! methods {
                 crate::Authenticator::tag(self, &($(*$argument)?), message)
             }
 
-            /// The same tag, with the first level hashed on rayon's threads where that pays.
+            /// The same tag, computed on [several threads](crate::Authenticator::par_tag) if the
+            /// message is long.
             #[cfg(feature = "rayon")]
             #[inline]
             #[must_use]
@@ -104,7 +102,7 @@ macro_rules! methods {
                 crate::Authenticator::verify(self, &($(*$argument)?), message, tag.as_ref())
             }
 
-            /// Starts a message that comes in pieces.
+            /// Starts a message that arrives in pieces.
             #[inline]
             pub fn stream(&self $(, $argument: &$nonce)?) -> crate::Stream<'_, Self> {
                 crate::Authenticator::stream(self, &($(*$argument)?))
@@ -117,6 +115,7 @@ macro_rules! methods {
             }
         }
 
+        // The construction is inlined into these methods, so they are too large to inline again.
         #[allow(unused_parens)]
         impl<$($generics)*> crate::Authenticator for $name {
             type Nonce = ($($nonce)?);
@@ -137,9 +136,7 @@ macro_rules! methods {
                 self.0.bound(usage)
             }
 
-            // Inlining spares a copy of the state, where the caller is optimised.
-            #[cfg_attr(not(debug_assertions), inline)]
-            #[cfg_attr(debug_assertions, inline(never))]
+            #[inline]
             fn start(&self, nonce: &Self::Nonce) -> Self::State {
                 self.0.start(nonce)
             }
@@ -165,10 +162,10 @@ macro_rules! methods {
 
 pub(super) use {constructors, methods, named_mac};
 
-/// A table-driven hash in `N` bytes.
+/// A table-driven hash whose tables are stored inline, in `N` bytes.
 pub(super) type Table<const N: usize> = TableHash<Universal, Inline<N>>;
 
-/// The table-driven hash that the next subkey expands to.
+/// Reads a 32-byte seed from `stream`, and expands it to a table-driven hash.
 #[inline(never)]
 pub(super) fn draw_table<const N: usize>(
     stream: &mut KeyStream,
@@ -178,5 +175,5 @@ pub(super) fn draw_table<const N: usize>(
     TableHash::expand_in(Inline::zeroed(), family, &stream.array(), backend)
 }
 
-/// Why a named MAC's small parts cannot refuse each other.
-pub(super) const FITS: &str = "a named MAC's parts fit";
+/// The `expect` message for constructors of parts, which cannot fail on a named MAC's fixed sizes.
+pub(super) const SIZES_ARE_VALID: &str = "the sizes of a named MAC's parts are valid";

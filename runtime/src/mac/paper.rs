@@ -3,8 +3,9 @@
 //! The 1999 specification could not be found, so the details that the paper leaves open are our
 //! own (docs/formats.md), and these tags match no other implementation's.
 
-use super::named::{FITS, Table, draw_table, named_mac};
+use super::named::{SIZES_ARE_VALID, Table, draw_table, named_mac};
 use crate::__support::family;
+use crate::arch::Wiped;
 use crate::expand::KeyStream;
 use crate::parts::{Annotated, CbcMac, HmacSha1, PrfMac, TwoLevel};
 use crate::{Family, Nonce};
@@ -25,7 +26,7 @@ macro_rules! one_level {
                 let mut stream = KeyStream::for_mac(key, $label);
                 let table = draw_table(&mut stream, &$family, backend);
                 let prf = <$prf>::draw(&mut stream, backend.get());
-                PrfMac::fitted(Annotated::fitted(table), prf)
+                Wiped::new(PrfMac::fitted(Annotated::fitted(table), prf))
             }
         }
     };
@@ -70,8 +71,8 @@ macro_rules! two_levels {
                 let mut stream = KeyStream::for_mac(key, $label);
                 let first = draw_table(&mut stream, &level(64, $passes), backend);
                 let second = draw_table(&mut stream, &level(32, $passes), backend);
-                let hash = Annotated::fitted(TwoLevel::new(first, second).expect(FITS));
-                PrfMac::fitted(hash, HmacSha1::draw(&mut stream, backend.get()))
+                let hash = Annotated::fitted(TwoLevel::new(first, second).expect(SIZES_ARE_VALID));
+                Wiped::new(PrfMac::fitted(hash, HmacSha1::draw(&mut stream, backend.get())))
             }
         }
     };

@@ -1,6 +1,7 @@
 //! MACs for senders that can keep no counter (Dodis and Pietrzak 2007).
 
-use super::named::{FITS, named_mac};
+use super::named::{SIZES_ARE_VALID, named_mac};
+use crate::arch::Wiped;
 use crate::backend::Supported;
 use crate::cipher::Aes;
 use crate::expand::KeyStream;
@@ -13,7 +14,7 @@ fn draw_plain<G: Guarantee>(
     backend: Supported,
 ) -> HashThenEncrypt<Poly128<G>> {
     HashThenEncrypt::with_cipher(form(&stream.array()), Aes::new(&stream.array(), backend.get()))
-        .expect(FITS)
+        .expect(SIZES_ARE_VALID)
 }
 
 named_mac! {
@@ -21,7 +22,10 @@ named_mac! {
     ///
     /// For q tags on messages of L 16-byte blocks, its bound is about q²·L/2^128.
     EncryptedPoly(HashThenEncrypt<Poly128<Universal>>), key: 32, tag: 16,
-    |key, backend| draw_plain(&mut KeyStream::for_mac(key, "encrypted-poly"), Poly128::universal, backend)
+    |key, backend| {
+        let mut stream = KeyStream::for_mac(key, "encrypted-poly");
+        Wiped::new(draw_plain(&mut stream, Poly128::universal, backend))
+    }
 }
 
 named_mac! {
@@ -30,7 +34,8 @@ named_mac! {
     SaltedPoly(SaltedMac<Poly128, 16>), key: 32, tag: 16, salt: Salt<16>,
     |key, backend| {
         let mut stream = KeyStream::for_mac(key, "salted-poly");
-        SaltedMac::new(draw_plain(&mut stream, Poly128::xor_universal, backend)).expect(FITS)
+        let plain = draw_plain(&mut stream, Poly128::xor_universal, backend);
+        Wiped::new(SaltedMac::new(plain).expect(SIZES_ARE_VALID))
     }
 }
 
@@ -41,7 +46,8 @@ named_mac! {
     |key, backend| {
         let mut stream = KeyStream::for_mac(key, "indexed-poly");
         let plain = draw_plain(&mut stream, Poly128::xor_universal, backend);
-        IndexedSaltMac::with_cipher(plain, Aes::new(&stream.array(), backend.get())).expect(FITS)
+        let salts = Aes::new(&stream.array(), backend.get());
+        Wiped::new(IndexedSaltMac::with_cipher(plain, salts).expect(SIZES_ARE_VALID))
     }
 }
 
@@ -51,6 +57,6 @@ named_mac! {
     |key, backend| {
         let mut stream = KeyStream::for_mac(key, "mdr");
         let link = HmacSha256::draw(&mut stream, backend.get());
-        CascadeMac::on_backend(link, &stream.array(), backend.get())
+        Wiped::new(CascadeMac::on_backend(link, &stream.array(), backend.get()))
     }
 }

@@ -53,12 +53,6 @@ impl<'a, M: Authenticator> Stream<'a, M> {
     #[inline]
     #[must_use]
     pub fn finish(mut self) -> M::Tag {
-        self.finish_in_place()
-    }
-
-    /// The stream must not be used afterwards.
-    #[inline]
-    pub(super) fn finish_in_place(&mut self) -> M::Tag {
         self.mac.finish(&mut self.state, &[])
     }
 
@@ -114,5 +108,24 @@ impl<M: Authenticator> std::io::Write for Stream<'_, M> {
 
     fn flush(&mut self) -> std::io::Result<()> {
         Ok(())
+    }
+}
+
+/// Counts the bytes of a message, for a MAC that may limit their number.
+pub(super) struct LengthLimit {
+    limit: Option<u64>,
+    length: u64,
+}
+
+impl LengthLimit {
+    pub(super) fn new(limit: Option<u64>) -> Self {
+        Self { limit, length: 0 }
+    }
+
+    /// Counts `bytes` more. Once the message is too long, every call fails.
+    pub(super) fn add(&mut self, bytes: usize) -> Result<(), Error> {
+        self.length = self.length.saturating_add(bytes as u64);
+        let exceeded = self.limit.filter(|&limit| self.length > limit);
+        exceeded.map_or(Ok(()), |limit| Err(crate::error::message_too_long(limit as usize)))
     }
 }

@@ -1,12 +1,13 @@
 //! TOY-MAC (Rogaway 1997, section 6).
 
 use super::named::{Table, constructors, draw_table};
-use super::tag;
+use super::{stream::LengthLimit, tag};
 use crate::arch::Wiped;
 use crate::bound::BoundFields;
 use crate::expand::KeyStream;
 use crate::parts::{CbcMac, Crc64, PadSource, opaque, wegman_carter_bound};
-use crate::{BlockHash, Error, Family, ForgeryBound, Inline, Nonce, Probability, Tag, Usage};
+use crate::{Authenticator, BlockHash, Error, Family, ForgeryBound, Inline, Nonce};
+use crate::{Probability, Stream, Tag, Usage};
 use arrayvec::ArrayVec;
 
 const FAMILY: Family = crate::__support::family(0, &[32, 1024, 140]);
@@ -19,14 +20,7 @@ const CRC_WORDS: usize = 1 + FAMILY.output_bytes() / 8;
 /// [`Authenticator`](crate::Authenticator). Its 8-byte tag has a forgery bound of only 2^-31 for
 /// each attempt.
 #[derive(Clone)]
-pub struct ToyMac(Wiped<Parts>);
-
-#[derive(Clone)]
-struct Parts {
-    first: Table<{ FAMILY.table_bytes() }>,
-    second: Crc64,
-    pads: CbcMac,
-}
+pub struct ToyMac(pub(super) Toy);
 
 opaque!(ToyMac);
 
@@ -35,29 +29,20 @@ constructors!(ToyMac, 32, 8, |key, backend| {
     let first = draw_table(&mut stream, &FAMILY, backend);
     let second = Crc64::new(&stream.array());
     let pads = CbcMac::draw(&mut stream, backend.get());
-    Self(Wiped::new(Parts { first, second, pads }))
+    Self(Toy(Wiped::new(Parts { first, second, pads })))
 });
 
 impl ToyMac {
     /// The longest message.
     pub const MAX_MESSAGE_BYTES: usize = FAMILY.input_bytes();
-    const TOO_LONG: Error = crate::error::message_too_long(Self::MAX_MESSAGE_BYTES);
+    const LIMIT: Option<u64> = Some(Self::MAX_MESSAGE_BYTES as u64);
 
     /// The tag of `message`.
     ///
     /// # Errors
     /// If it is longer than 4096 bytes.
     pub fn tag(&self, nonce: &Nonce, message: &[u8]) -> Result<Tag<8>, Error> {
-        let mut words = Inline::<{ 8 * CRC_WORDS }>::zeroed();
-        // The unpadded length in bytes; in words, "a" and "a\0" would collide.
-        words[..8].copy_from_slice(&(message.len() as u64).to_be_bytes());
-        self.0.first.hash_padded(message, &mut words[8..]).map_err(|_| Self::TOO_LONG)?;
-        let mut tag = [0; 8];
-        self.0.pads.fill(nonce, &mut tag);
-        tag.iter_mut()
-            .zip(self.0.second.hash_words(words.as_chunks().0))
-            .for_each(|(pad, hash)| *pad ^= hash);
-        Ok(Tag::truncating(&tag))
+        LengthLimit::new(Self::LIMIT).add(message.len()).map(|()| self.0.tag(nonce, message))
     }
 
     /// Checks `tag` in constant time.
@@ -75,12 +60,46 @@ impl ToyMac {
 
     /// Starts a message that comes in pieces.
     pub fn stream(&self, nonce: &Nonce) -> ToyStream<'_> {
-        ToyStream { mac: self, nonce: *nonce, message: Wiped::new(Some(ArrayVec::new())) }
+        ToyStream { stream: self.0.stream(nonce), limit: LengthLimit::new(Self::LIMIT) }
     }
 
     /// What the MAC guarantees under `usage`. It does not depend on the key.
     #[must_use]
     pub fn bound(&self, usage: &Usage) -> ForgeryBound {
+        self.0.bound(usage)
+    }
+}
+
+/// The construction. `ToyMac` and `AnyMac` check the length first: it panics on a long message.
+#[derive(Clone)]
+pub(super) struct Toy(Wiped<Parts>);
+
+#[derive(Clone)]
+struct Parts {
+    first: Table<{ FAMILY.table_bytes() }>,
+    second: Crc64,
+    pads: CbcMac,
+}
+
+impl crate::Sealed for Toy {}
+
+impl Authenticator for Toy {
+    type Nonce = Nonce;
+    type Tag = Tag<8>;
+    type State = (Wiped<ArrayVec<u8, { ToyMac::MAX_MESSAGE_BYTES }>>, Nonce);
+
+    fn tag(&self, nonce: &Nonce, message: &[u8]) -> Tag<8> {
+        let mut words = Inline::<{ 8 * CRC_WORDS }>::zeroed();
+        // The length is in bytes. If it were in words, "a" and "a\0" would collide.
+        words[..8].copy_from_slice(&(message.len() as u64).to_be_bytes());
+        self.0.first.hash_padded(message, &mut words[8..]).expect("the length was checked");
+        let mut pad = [0; 8];
+        self.0.pads.fill(nonce, &mut pad);
+        let hash = self.0.second.hash_words(words.as_chunks().0);
+        Tag::from((u64::from_ne_bytes(hash) ^ u64::from_ne_bytes(pad)).to_ne_bytes())
+    }
+
+    fn bound(&self, usage: &Usage) -> ForgeryBound {
         let second = Crc64::bound_for_words(CRC_WORDS as u64);
         let hash = BoundFields {
             epsilon: FAMILY.bound().epsilon.or(second.epsilon),
@@ -89,17 +108,28 @@ impl ToyMac {
             ..BoundFields::of(second)
         }
         .build();
-        wegman_carter_bound::<CbcMac>(hash, usage, Self::TAG_BYTES, Probability::ZERO)
+        wegman_carter_bound::<CbcMac>(hash, usage, ToyMac::TAG_BYTES, Probability::ZERO)
+    }
+
+    fn start(&self, nonce: &Nonce) -> Self::State {
+        (Wiped::new(ArrayVec::new()), *nonce)
+    }
+
+    fn update(&self, (message, _): &mut Self::State, data: &[u8]) {
+        message.try_extend_from_slice(data).expect("the length was checked");
+    }
+
+    fn finish(&self, state: &mut Self::State, last: &[u8]) -> Tag<8> {
+        self.update(state, last);
+        self.tag(&state.1, &state.0)
     }
 }
 
 /// A [`ToyMac`] message that comes in pieces.
 #[must_use]
 pub struct ToyStream<'a> {
-    mac: &'a ToyMac,
-    nonce: Nonce,
-    /// `None` once it has been too long.
-    message: Wiped<Option<ArrayVec<u8, { ToyMac::MAX_MESSAGE_BYTES }>>>,
+    stream: Stream<'a, Toy>,
+    limit: LengthLimit,
 }
 
 opaque!(ToyStream['a]['a]);
@@ -110,20 +140,15 @@ impl ToyStream<'_> {
     /// # Errors
     /// From the piece that makes the message longer than 4096 bytes on.
     pub fn update(&mut self, data: &[u8]) -> Result<(), Error> {
-        self.message.take_if(|message| message.try_extend_from_slice(data).is_err());
-        self.message.as_ref().map(drop).ok_or(ToyMac::TOO_LONG)
+        self.limit.add(data.len()).map(|()| self.stream.update(data))
     }
 
     /// The tag of all the pieces.
     ///
     /// # Errors
     /// If they were longer than 4096 bytes.
-    pub fn finish(self) -> Result<Tag<8>, Error> {
-        self.finish_in_place()
-    }
-
-    pub(super) fn finish_in_place(&self) -> Result<Tag<8>, Error> {
-        self.mac.tag(&self.nonce, self.message.as_ref().ok_or(ToyMac::TOO_LONG)?)
+    pub fn finish(mut self) -> Result<Tag<8>, Error> {
+        self.limit.add(0).map(|()| self.stream.finish())
     }
 
     /// Checks `tag` in constant time.

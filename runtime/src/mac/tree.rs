@@ -1,7 +1,8 @@
 //! Wegman–Carter MACs on trees of MMH and Square Hash, at the paper's 2112-bit blocks.
 
-use super::named::{FITS, named_mac};
+use super::named::{SIZES_ARE_VALID, named_mac};
 use crate::Nonce;
+use crate::arch::Wiped;
 use crate::expand::KeyStream;
 use crate::kernels::{Mmh96Kernel, Square96Kernel};
 use crate::parts::{CbcMac, Tree, WegmanCarter};
@@ -18,8 +19,9 @@ macro_rules! tree_mac {
             |key, backend| {
                 let mut stream = KeyStream::for_mac(key, $label);
                 let level = |_| $kernel::new(&stream.array(), backend);
-                let tree = Tree::with_drawn_keys(core::array::from_fn(level)).expect(FITS);
-                WegmanCarter::additive(tree, CbcMac::draw(&mut stream, backend.get())).expect(FITS)
+                let tree = Tree::with_drawn_keys(core::array::from_fn(level)).expect(SIZES_ARE_VALID);
+                let pads = CbcMac::draw(&mut stream, backend.get());
+                Wiped::new(WegmanCarter::additive(tree, pads).expect(SIZES_ARE_VALID))
             }
         }
     };

@@ -26,7 +26,7 @@ named_mac! {
     /// # Ok::<(), bucket_runtime::Error>(())
     /// ```
     Wide60(Wide<Wide60Nh, 16, 8>), key: 32, tag: 8, nonce: Nonce,
-    |key, backend| -> Wiped { Wide::new(key, "wide60", backend, Wide60Nh::new) }
+    |key, backend| Wide::new(key, "wide60", backend, Wide60Nh::new)
 }
 
 named_mac! {
@@ -35,7 +35,7 @@ named_mac! {
     /// The forgery bound adds (AES blocks so far)²/2^128, which soon outweighs that: it is 2^-83.9
     /// after 2^20 tags of 1500 bytes. [`bound`](Self::bound) counts both.
     Wide120(Wide<Wide120Nh, 32, 16>), key: 32, tag: 16, nonce: Nonce,
-    |key, backend| -> Wiped { Wide::new(key, "wide120", backend, Wide120Nh::new) }
+    |key, backend| Wide::new(key, "wide120", backend, Wide120Nh::new)
 }
 
 /// PRF(HASH, Nonce) on H* and the CBC-MAC, laid out for speed (docs/formats.md).

@@ -9,7 +9,7 @@ use bucket_core::__internal::family::STREAMING_BYTES;
 
 /// The start of a block that is not complete yet. It is uninitialised until used, so a one-shot
 /// tag pays nothing for it, and wiped after, since inner levels hold hash values.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Pending<const BLOCK: usize> {
     bytes: ArrayVec<u8, BLOCK>,
     /// The length of everything fed so far.

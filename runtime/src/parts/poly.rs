@@ -3,11 +3,8 @@
 use super::blocks::Pending;
 use super::group::Group;
 use super::{FixedHash, MessageHash, Strong, opaque};
-#[cfg(debug_assertions)]
-use crate::stand_ins::Polyval;
 use crate::{Bound, Guarantee, Universal, XorUniversal};
 use core::marker::PhantomData;
-#[cfg(not(debug_assertions))]
 use polyval::{Polyval, universal_hash::UniversalHash};
 use zeroize::Zeroizing;
 

@@ -5,17 +5,11 @@ use crate::arch::AesBlock;
 use crate::cipher::Aes;
 use crate::error::require;
 use crate::expand::KeyStream;
-#[cfg(debug_assertions)]
-use crate::stand_ins::{Hmac, Sha1, Sha256};
 use crate::{Backend, Error, Evidence, Probability};
 use ctutils::CtEq;
-use zeroize::Zeroizing;
-#[cfg(not(debug_assertions))]
-use {
-    hmac::{Hmac, KeyInit, Mac},
-    sha1::Sha1,
-    sha2::Sha256,
-};
+use hmac::{Hmac, KeyInit, Mac};
+use sha1::Sha1;
+use sha2::Sha256;
 
 /// A keyed pseudorandom function on byte strings.
 pub trait Prf: crate::Sealed + Send + Sync {
@@ -155,14 +149,12 @@ macro_rules! hmac_prf {
         impl $name {
             /// The function for a random key of a whole block, as the paper has it.
             #[must_use]
-            #[allow(clippy::useless_conversion, reason = "the crate takes its own array type")]
             pub fn new(key: &[u8; 64]) -> Self {
                 Self(Hmac::new(key.into()))
             }
 
             pub(crate) fn draw(stream: &mut KeyStream, _: Backend) -> Self {
-                let key: Zeroizing<[u8; 64]> = stream.array();
-                Self::new(&key)
+                Self::new(&stream.array())
             }
         }
 
@@ -186,9 +178,6 @@ macro_rules! hmac_prf {
             }
 
             fn finish(&self, state: &mut Self) -> Self::Output {
-                #[cfg(debug_assertions)]
-                return state.0.clone().finish();
-                #[cfg(not(debug_assertions))]
                 state.0.clone().finalize().into_bytes().into()
             }
         }

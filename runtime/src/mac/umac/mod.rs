@@ -27,7 +27,7 @@ macro_rules! umac {
         named_mac! {
             $(#[$documentation])*
             $name(Umac<$kernel, $lanes, $tag_bytes>), key: 16, tag: $tag_bytes, nonce: Nonce,
-            |key, backend| Umac::new(key, backend, $kernel::from_key_material)
+            |key, backend| crate::arch::Wiped::new(Umac::new(key, backend, $kernel::from_key_material))
         }
     };
 }

@@ -1,7 +1,7 @@
 //! Telling when two names mean one stream, or one file.
 
 use crate::failure::{Failure, Outcome};
-use crate::input::{is_standard_input, shown};
+use crate::input::{is_stdin, shown};
 use std::collections::hash_map::{Entry, HashMap};
 use std::path::{Path, PathBuf};
 
@@ -21,7 +21,7 @@ impl Streams {
 
     /// Call this before opening `path`: a named pipe that is opened twice waits for ever.
     pub(crate) fn claim(&mut self, path: &Path, role: &'static str) -> Outcome {
-        let stream = match is_standard_input(path) {
+        let stream = match is_stdin(path) {
             true => system::standard_input(),
             false => system::named_stream(path),
         };
@@ -49,7 +49,7 @@ impl Streams {
 
 #[cfg(unix)]
 mod system {
-    use super::{Path, is_standard_input};
+    use super::{Path, is_stdin};
     use std::fs::{self, File, Metadata};
     use std::io;
     use std::os::fd::AsFd;
@@ -110,7 +110,7 @@ mod system {
 
         /// `metadata` is that of `path`, if it names a file.
         pub(crate) fn is(&self, path: &Path, metadata: Option<&Metadata>) -> bool {
-            let input = if is_standard_input(path) { standard_input() } else { metadata.map(id) };
+            let input = if is_stdin(path) { standard_input() } else { metadata.map(id) };
             input == Some(self.0)
         }
     }

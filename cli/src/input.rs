@@ -1,26 +1,26 @@
 //! Reading files and standard input in constant memory.
 
 use crate::failure::{Failure, Outcome};
-use crate::standard;
+use crate::stdio;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Read};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-/// Long enough to spread the cost of a read, and short enough to stay in the L2 cache.
+/// Long enough to amortise the system call, and short enough to stay in the L2 cache.
 const PIECE_BYTES: usize = 128 << 10;
 const PAGE_BYTES: usize = 4096;
-/// Work that is over sooner shows no progress.
-const PATIENCE: Duration = Duration::from_millis(500);
+/// A progress bar appears only after this long.
+const PROGRESS_DELAY: Duration = Duration::from_millis(500);
 
-pub(crate) fn is_standard_input(path: &Path) -> bool {
+pub(crate) fn is_stdin(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
-/// The name for a message, with nothing in it that a terminal would obey.
+/// The name to print in a message, with control characters escaped.
 pub(crate) fn shown(path: &Path) -> String {
-    if is_standard_input(path) {
+    if is_stdin(path) {
         return "standard input".into();
     }
     let show = |character: char| match character.is_control() {
@@ -35,10 +35,40 @@ pub(crate) fn unreadable(path: &Path, error: &io::Error) -> Failure {
 }
 
 pub(crate) fn open(path: &Path) -> Outcome<Box<dyn Read>> {
-    if is_standard_input(path) {
-        return standard::input().map_err(|error| unreadable(path, &error));
+    Ok(Box::new(Input::open(path)?))
+}
+
+enum Input {
+    Stdin(io::Stdin),
+    File(File),
+}
+
+impl Input {
+    fn open(path: &Path) -> Outcome<Self> {
+        match is_stdin(path) {
+            true => stdio::input().map(Self::Stdin),
+            false => File::open(path).map(Self::File),
+        }
+        .map_err(|error| unreadable(path, &error))
     }
-    Ok(Box::new(File::open(path).map_err(|error| unreadable(path, &error))?))
+
+    /// The current size, if this is a regular file.
+    fn size(&self) -> Option<u64> {
+        let metadata = match self {
+            Self::Stdin(_) => stdio::input_metadata(),
+            Self::File(file) => file.metadata(),
+        };
+        metadata.ok().filter(Metadata::is_file).map(|file| file.len())
+    }
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self {
+            Self::Stdin(stdin) => stdin.read(buffer),
+            Self::File(file) => file.read(buffer),
+        }
+    }
 }
 
 /// Reads one file after another through the same buffer.
@@ -50,18 +80,19 @@ impl Reader {
     }
 
     /// Passes each piece of a file to `take`, and shows progress on a terminal if that takes long.
+    /// Returns a warning if the file's size changed meanwhile.
     pub(crate) fn read(
         &mut self,
         path: &Path,
         mut take: impl FnMut(&[u8]) -> Result<(), bucket_runtime::Error>,
-    ) -> Outcome {
+    ) -> Outcome<Option<String>> {
         let start = self.0.as_ptr().addr().wrapping_neg() % PAGE_BYTES;
         let buffer = &mut self.0[start..][..PIECE_BYTES];
-        let (mut file, began) = (open(path)?, Instant::now());
-        let (mut total, mut progress) = (0, None);
+        let (mut file, began) = (Input::open(path)?, Instant::now());
+        let (size, mut total, mut progress) = (file.size(), 0, None);
         loop {
             let length = match file.read(buffer) {
-                Ok(0) => return Ok(()),
+                Ok(0) => break,
                 Ok(length) => length,
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 Err(error) => return Err(unreadable(path, &error)),
@@ -69,20 +100,26 @@ impl Reader {
             take(&buffer[..length])
                 .map_err(|error| Failure::input(format!("{}: {error}", shown(path))))?;
             total += length as u64;
-            if progress.is_some() || began.elapsed() > PATIENCE {
-                progress.get_or_insert_with(|| file_progress(path, total)).set_position(total);
+            if progress.is_some() || began.elapsed() > PROGRESS_DELAY {
+                progress
+                    .get_or_insert_with(|| file_progress(path, size, total))
+                    .set_position(total);
             }
         }
+        // `total` is no guide: files in /proc and /sys report sizes that are not their lengths.
+        Ok(size.zip(file.size()).filter(|(before, after)| before != after).map(|(before, after)| {
+            format!(
+                "warning: {}: its size changed from {before} to {after} bytes while it was read; \
+                 try again when nothing is writing to it",
+                shown(path)
+            )
+        }))
     }
 }
 
-fn file_progress(path: &Path, done: u64) -> ProgressBar {
-    let file =
-        path.metadata().ok().filter(|metadata| metadata.is_file() && !is_standard_input(path));
-    let bar = match file {
-        Some(file) => {
-            progress_bar(file.len(), "{wide_msg} {bar:30} {bytes}/{total_bytes}, {eta} left")
-        }
+fn file_progress(path: &Path, size: Option<u64>, done: u64) -> ProgressBar {
+    let bar = match size {
+        Some(size) => progress_bar(size, "{wide_msg} {bar:30} {bytes}/{total_bytes}, {eta} left"),
         None => progress_bar(0, "{wide_msg} {bytes}"),
     };
     let bar = bar.with_message(shown(path)).with_position(done);
@@ -94,4 +131,19 @@ fn file_progress(path: &Path, done: u64) -> ProgressBar {
 pub(crate) fn progress_bar(length: u64, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template).expect("the templates are valid");
     ProgressBar::new(length).with_style(style).with_finish(ProgressFinish::AndClear)
+}
+
+#[test]
+fn a_file_that_grows_or_shrinks_while_it_is_read_gives_a_warning() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for (size, expected) in [(10, None), (20, Some("from 10 to 20")), (3, Some("from 10 to 3"))] {
+        file.as_file().set_len(10).unwrap();
+        let resize = |_: &[u8]| {
+            file.as_file().set_len(size).unwrap();
+            Ok(())
+        };
+        let warning = Reader::new().read(file.path(), resize).ok().unwrap();
+        assert_eq!(warning.is_some(), expected.is_some());
+        assert!(warning.unwrap_or_default().contains(expected.unwrap_or_default()));
+    }
 }

@@ -1,6 +1,7 @@
 //! The named MACs, as the command line names them.
 
 use crate::failure::{Failure, Outcome};
+use bucket_runtime::tag_list::Sealer;
 use bucket_runtime::{AnyMac, ForgeryBound, MacInfo, Usage};
 use std::path::Path;
 
@@ -13,7 +14,8 @@ pub(crate) fn find(name: &str) -> Outcome<&'static MacInfo> {
     MacInfo::find(name).ok_or_else(|| {
         let hint = nearest(name).map(|mac| format!("did you mean `{}`? ", mac.name));
         Failure::input(format!(
-            "no such MAC; {}`bucket list` shows them all",
+            "no such MAC `{}`; {}`bucket list` shows them all",
+            name.escape_debug(),
             hint.unwrap_or_default()
         ))
     })
@@ -26,8 +28,10 @@ pub(crate) fn nearest(name: &str) -> Option<&'static MacInfo> {
     MacInfo::ALL.iter().filter(|mac| distance(mac) <= mac.name.len() / 3).min_by_key(distance)
 }
 
-pub(crate) fn keyed(mac: &MacInfo, key_file: &Path) -> Outcome<AnyMac> {
-    Ok(AnyMac::new(mac.name, &bucket_codegen::read_key_file(key_file, mac.key_bytes)?)?)
+/// The MAC and the sealer of its lists. The key file is read once, since it may be a pipe.
+pub(crate) fn keyed(mac: &MacInfo, key_file: &Path) -> Outcome<(AnyMac, Sealer)> {
+    let key = bucket_codegen::read_key_file(key_file, mac.key_bytes)?;
+    Ok((AnyMac::new(mac.name, &key)?, Sealer::new(mac, &key)?))
 }
 
 /// No bound depends on the key.

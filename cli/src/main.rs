@@ -7,7 +7,7 @@ mod input;
 mod macs;
 mod output;
 mod quantities;
-mod standard;
+mod stdio;
 mod walk;
 mod wildcards;
 
@@ -44,7 +44,7 @@ fn main() -> ExitCode {
     failure::exit_status(match Command::try_parse() {
         Ok(command) => run(command),
         Err(misuse) if misuse.use_stderr() => misuse.exit(),
-        Err(help) => output::print_with(|_| help.print()),
+        Err(help) => output::print_with(|| help.print()),
     })
 }
 

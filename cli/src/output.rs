@@ -1,26 +1,25 @@
-//! Standard output, and the shapes that text takes there.
+//! Writing to stdout, and formatting tables and counts.
 
 use crate::failure::{Failure, Outcome};
-use crate::standard;
+use crate::stdio;
 use bucket_runtime::tag_list::LineEnd;
 use comfy_table::{CellAlignment, Table, presets};
-use std::io::{self, StdoutLock, Write};
+use std::io::{self, Write};
 
 pub(crate) fn print(text: impl AsRef<[u8]>) -> Outcome {
-    print_with(|output| output.write_all(text.as_ref()))
+    print_with(|| stdio::write(text.as_ref()))
 }
 
-/// Everything on standard output goes through here, so that no failure to write it is lost.
-pub(crate) fn print_with(write: impl FnOnce(&mut StdoutLock<'_>) -> io::Result<()>) -> Outcome {
-    let written =
-        standard::output().and_then(|mut output| write(&mut output).and_then(|()| output.flush()));
+/// Every write to stdout goes through here, so that no error is lost.
+pub(crate) fn print_with(write: impl FnOnce() -> io::Result<()>) -> Outcome {
+    let written = stdio::check_output().and_then(|()| write()).and_then(|()| io::stdout().flush());
     written.map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
         _ => Failure::input(format!("cannot write the output: {error}; check where it goes")),
     })
 }
 
-/// What `-z` chooses.
+/// The line end for the flag `-z`.
 pub(crate) fn line_end(zero: bool) -> LineEnd {
     if zero { LineEnd::Nul } else { LineEnd::Newline }
 }
@@ -29,7 +28,7 @@ pub(crate) fn print_json(value: &serde_json::Value) -> Outcome {
     print(format!("{value:#}\n"))
 }
 
-/// Aligned columns. Those whose heading starts with `>` hold numbers, and are aligned right.
+/// Formats aligned columns. A column whose heading starts with `>` is aligned right.
 pub(crate) fn table(headings: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
     let mut table = Table::new();
     table.load_style(presets::NOTHING).add_rows(rows);

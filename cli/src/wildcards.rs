@@ -1,5 +1,10 @@
-//! `*` and `?` in the names of files, which Windows's shells leave to the program.
+//! Expanding `*` and `?` in file names, which the shells of Windows leave to the program.
+//!
+//! The `glob` crate's own directory walk ignores case only for ASCII, and skips names that are not
+//! Unicode. So this module walks the folders itself, and gives `glob` names in upper case to match.
 
+#[cfg(any(windows, test))]
+use std::path::Path;
 use std::path::PathBuf;
 
 #[cfg(not(windows))]
@@ -7,26 +12,85 @@ pub(crate) fn expand(names: &[PathBuf]) -> Vec<PathBuf> {
     names.to_vec()
 }
 
-/// A pattern that matches nothing stays, and is reported as a file that cannot be read.
+/// A pattern that matches nothing is kept, so that it is reported as a file that cannot be read.
 #[cfg(windows)]
 pub(crate) fn expand(names: &[PathBuf]) -> Vec<PathBuf> {
-    let or_itself = |name: &PathBuf| {
-        let found = name.to_str().and_then(matches).filter(|found| !found.is_empty());
-        found.unwrap_or_else(|| vec![name.clone()])
+    let or_itself = |name: &PathBuf| match matches(name) {
+        found if found.is_empty() => vec![name.clone()],
+        found => found,
     };
     names.iter().flat_map(or_itself).collect()
 }
 
-/// No name there can hold `*` or `?`, so quotes need not hide them. Brackets mean only themselves.
-#[cfg(windows)]
-fn matches(name: &str) -> Option<Vec<PathBuf>> {
-    if !name.trim_start_matches(r"\\?\").contains(['*', '?']) {
-        return None;
+/// The paths that match `pattern`, or none if it has no wildcard. No name on Windows can contain `*`
+/// or `?`, so they are wildcards even in quotes.
+#[cfg(any(windows, test))]
+fn matches(pattern: &Path) -> Vec<PathBuf> {
+    let (mut found, mut unlisted, mut has_wildcard) = (vec![PathBuf::new()], Vec::new(), false);
+    for component in pattern.components() {
+        let text = component.as_os_str().to_string_lossy();
+        if !matches!(component, std::path::Component::Normal(_)) || !text.contains(['*', '?']) {
+            found.iter_mut().for_each(|path| path.push(component));
+            continue;
+        }
+        has_wildcard = true;
+        // As in `dir`, `*.*` also matches the names that have no dot. Brackets are not special.
+        let text = text.strip_suffix(".*").filter(|rest| rest.ends_with('*')).unwrap_or(&text);
+        let Ok(wildcard) = glob::Pattern::new(&upper_case(text).replace('[', "[[]")) else {
+            return Vec::new();
+        };
+        // `**` stands for a folder and all the folders below it.
+        let (least, most) = if text == "**" { (0, usize::MAX) } else { (1, 1) };
+        for folder in std::mem::take(&mut found) {
+            let root = folder.join(".");
+            let entries = walkdir::WalkDir::new(&root).min_depth(least).max_depth(most);
+            for entry in entries.sort_by_file_name().into_iter().filter(|_| root.is_dir()) {
+                match entry {
+                    Ok(entry) if text == "**" && !entry.path().is_dir() => {}
+                    Ok(entry)
+                        if wildcard.matches(&upper_case(&entry.file_name().to_string_lossy())) =>
+                    {
+                        let below =
+                            entry.path().strip_prefix(&root).expect("the walk starts there");
+                        found.push(folder.join(below));
+                    }
+                    Ok(_) => {}
+                    // The folder is passed on as a pattern, so that it is reported as unreadable.
+                    Err(error) => unlisted.push(error.path().unwrap_or(&folder).join("*")),
+                }
+            }
+        }
     }
-    // As in `dir`, `*.*` also takes the names that have no dot.
-    let name = name.strip_suffix(".*").filter(|rest| rest.ends_with('*')).unwrap_or(name);
-    let options = glob::MatchOptions { case_sensitive: false, ..glob::MatchOptions::new() };
-    let found = glob::glob_with(&name.replace('[', "[[]"), options).ok()?;
-    // A folder that cannot be listed stays too, so that its files are not missed in silence.
-    Some(found.map(|found| found.unwrap_or_else(|error| error.path().join("*"))).collect())
+    found.retain(|path| has_wildcard && path.symlink_metadata().is_ok());
+    [found, unlisted].concat()
+}
+
+/// Like Windows, this maps each character to one character, so `ß` stays as it is.
+#[cfg(any(windows, test))]
+fn upper_case(text: &str) -> String {
+    let upper = |letter: char| Some(letter.to_uppercase()).filter(|upper| upper.len() == 1)?.next();
+    text.chars().map(|letter| upper(letter).unwrap_or(letter)).collect()
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn wildcards_ignore_all_case_and_match_names_that_are_not_unicode() {
+    use std::{ffi::OsStr, fs, os::unix::ffi::OsStrExt};
+    let folder = tempfile::tempdir().unwrap();
+    fs::create_dir_all(folder.path().join("d/e")).unwrap();
+    for name in ["École.txt".as_bytes(), "ß".as_bytes(), b"d/\xff.txt", b"d/e/[1].TXT"] {
+        fs::write(folder.path().join(OsStr::from_bytes(name)), "").unwrap();
+    }
+    for (pattern, expected) in [
+        ("é*", &["École.txt"][..]),
+        ("?", &["d", "ß"]),
+        ("*/*.txt", &["d/\u{fffd}.txt"]),
+        ("*/e/[1].*", &["d/e/[1].TXT"]),
+        ("**/*.txt", &["École.txt", "d/\u{fffd}.txt", "d/e/[1].TXT"]),
+        ("*/none", &[]),
+    ] {
+        let found = matches(&folder.path().join(pattern));
+        let name = |path: &PathBuf| path.strip_prefix(&folder).unwrap().display().to_string();
+        assert_eq!(found.iter().map(name).collect::<Vec<_>>(), expected, "{pattern}");
+    }
 }

@@ -25,6 +25,7 @@
 //! | `alloc` | Tables on the heap, for parameters from run time; `Incremental`; `AnyMac`. |
 //! | `getrandom` (default) | `Nonce::random` and `Salt::random`. |
 //! | `rayon` | `par_tag` and `par_update`: one message on several threads. |
+//! | `unicode-names` | `tag_list::Locator` also finds file names in another Unicode normalisation. |
 //!
 //! On bare metal and WebAssembly, set `default-features = false`. For hashes alone, `bucket-core`
 //! has far fewer dependencies.

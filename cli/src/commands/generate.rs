@@ -1,7 +1,7 @@
 //! `bucket gen`.
 
-use super::{HashKey, KeyFile};
-use crate::failure::{Failure, Outcome};
+use super::{EXAMPLE_SEED, HashKey};
+use crate::failure::{Failure, Outcome, warn};
 use crate::{input, output, quantities};
 use bucket_codegen::{Backend, Generated, Kernel};
 use std::io::Write;
@@ -15,9 +15,15 @@ pub(crate) struct Generate {
     #[command(flatten)]
     key: HashKey,
     /// The Rust file to write, or - for standard output
-    #[arg(short, long, value_name = "OUT.rs", required_unless_present = "explain")]
+    #[arg(
+        short,
+        long,
+        value_name = "OUT.rs",
+        required_unless_present = "explain",
+        requires = "HashKey"
+    )]
     output: Option<PathBuf>,
-    /// Say what each stage made of the kernel; on standard error, if the kernel takes the output
+    /// Describe how the kernel is generated; needs no key without -o, and goes to stderr with -o -
     #[arg(long)]
     explain: bool,
     /// Write free functions that need no crate, in place of a type
@@ -39,10 +45,15 @@ pub(crate) struct Generate {
 
 impl Generate {
     pub(crate) fn run(&self) -> Outcome {
-        let mut kernel = Kernel::new(&self.family).name(&self.name);
-        kernel = match self.key.file() {
-            KeyFile::Seed(path) => kernel.key_file(path),
-            KeyFile::Expanded(path) => kernel.expanded_key_file(path),
+        let kernel = Kernel::new(&self.family).name(&self.name);
+        let mut kernel = match (&self.key.key_file, &self.key.expanded_key_file) {
+            (Some(path), _) => kernel.key_file(path),
+            (_, Some(path)) => kernel.expanded_key_file(path),
+            // Only `--explain` gets here, because `--output` requires a key.
+            (None, None) => {
+                warn("no key was given, so this describes a kernel with a public example key");
+                kernel.seed(EXAMPLE_SEED)
+            }
         };
         if self.standalone {
             kernel = kernel.standalone();
@@ -54,7 +65,7 @@ impl Generate {
             kernel = kernel.schedule_named(schedule);
         }
         let report = match &self.output {
-            Some(path) if input::is_standard_input(path) => return self.print(&kernel.generate()?),
+            Some(path) if input::is_stdin(path) => return self.print(&kernel.generate()?),
             Some(path) => kernel.write_and_report(path)?,
             None => kernel.generate()?.report().clone(),
         };

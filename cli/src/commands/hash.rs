@@ -1,6 +1,6 @@
 //! `bucket hash`.
 
-use super::{HashKey, KeyFile, SEED_BYTES};
+use super::{HashKey, SEED_BYTES};
 use crate::failure::{Failure, Outcome};
 use crate::identity::Streams;
 use crate::{input, output, quantities};
@@ -13,6 +13,7 @@ use std::path::PathBuf;
 #[derive(clap::Args)]
 pub(crate) struct Hash {
     /// The family, such as 'nh(words = 256, passes = 2)'
+    #[arg(requires = "HashKey")]
     family: String,
     #[command(flatten)]
     key: HashKey,
@@ -27,16 +28,14 @@ pub(crate) struct Hash {
 impl Hash {
     pub(crate) fn run(&self) -> Outcome {
         let family = parse_family(&self.family)?;
-        let (KeyFile::Seed(key_file) | KeyFile::Expanded(key_file)) = self.key.file();
+        let key_file = self.key.key_file.as_ref().or(self.key.expanded_key_file.as_ref());
+        let key_file = key_file.expect("clap requires one");
         Streams::with_key(key_file).claim(&self.file, "the block")?;
-        let hash = match self.key.file() {
-            KeyFile::Seed(path) => {
-                let seed = read_key_file(path, SEED_BYTES)?;
-                TableHash::new(&family, (*seed).try_into().expect("it was read at this length"))
-            }
-            KeyFile::Expanded(path) => {
-                TableHash::from_key_material(&family, &read_key_file(path, family.key_bytes())?)?
-            }
+        let hash = if self.key.key_file.is_some() {
+            let seed = read_key_file(key_file, SEED_BYTES)?;
+            TableHash::new(&family, (*seed).try_into().expect("it was read at this length"))
+        } else {
+            TableHash::from_key_material(&family, &read_key_file(key_file, family.key_bytes())?)?
         };
         let hash = hash.with_backend(self.backend.unwrap_or_else(Backend::detect))?;
 

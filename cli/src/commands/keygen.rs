@@ -2,7 +2,7 @@
 
 use super::SEED_BYTES;
 use crate::failure::{Failure, Outcome};
-use crate::input::{is_standard_input, shown};
+use crate::input::{is_stdin, shown};
 use crate::macs;
 use bucket_codegen::create_key_file;
 use std::io;
@@ -23,7 +23,7 @@ pub(crate) struct Keygen {
 impl Keygen {
     pub(crate) fn run(&self) -> Outcome {
         let mac = self.mac.as_deref().map(macs::find).transpose()?;
-        if is_standard_input(&self.file) {
+        if is_stdin(&self.file) {
             return Err(Failure::input("a key is never printed; name a new file for it"));
         }
         let mut key = Zeroizing::new(vec![0; mac.map_or(SEED_BYTES, |mac| mac.key_bytes)]);

@@ -2,19 +2,21 @@
 
 use crate::failure::{Failure, Outcome, warn};
 use crate::identity::{OutputFile, Streams};
-use crate::input::{Reader, is_standard_input, shown};
+use crate::input::{Reader, is_stdin, shown};
 use crate::output::{counted, line_end, print};
 use crate::walk::{Found, walk};
 use crate::{macs, wildcards};
-use bucket_runtime::tag_list::{Entry, LineEnd};
+use bucket_runtime::tag_list::{Entry, LineEnd, Sealer};
 use bucket_runtime::{AnyMac, Error, Nonce, Takes};
 use std::fs::Metadata;
 use std::path::{Path, PathBuf};
 
-/// Lines are printed together, until their files add up to this much work.
-const BATCH_BYTES: u64 = 1 << 20;
-/// The work of opening a file, as a length.
-const OPENING_BYTES: u64 = 4096;
+/// Lines are printed in batches, to save system calls. A batch is printed before its files would
+/// exceed this total length, so that no finished line waits long.
+const BATCH_INPUT_BYTES: u64 = 1 << 20;
+/// A pipe takes a write of up to this length whole, even if other processes write to it too. POSIX
+/// guarantees 512 bytes.
+const PIPE_BUF: usize = if cfg!(target_os = "linux") { 4096 } else { 512 };
 
 /// Print `NONCE:TAG  FILE` for each file
 #[derive(clap::Args)]
@@ -30,6 +32,9 @@ pub(crate) struct Mac {
     /// Tag every file in the named folders and below them, without following links to folders
     #[arg(short, long)]
     recursive: bool,
+    /// Also authenticate the list itself: its names, their order and their number
+    #[arg(long)]
+    seal: bool,
     /// End each line with NUL, and do not escape names
     #[arg(short, long)]
     zero: bool,
@@ -46,20 +51,24 @@ impl Mac {
         let given = self.given_nonce(several)?;
         let mut streams = Streams::with_key(&self.key_file);
         files.iter().try_for_each(|path| streams.claim(path, "a message"))?;
-        let mac = macs::keyed(info, &self.key_file)?;
+        let (mac, sealer) = macs::keyed(info, &self.key_file)?;
         if let Some(nonce) = &given {
             check_nonce(&mac, nonce)?;
         }
 
-        let mut list = List::new(mac, given, line_end(self.zero));
+        let mut list = List::new(mac, self.seal.then_some(sealer), given, line_end(self.zero));
         let written = files.iter().try_for_each(|path| match self.is_walked(path) {
             true => walk(path).try_for_each(|found| list.add(found)),
             false if several => list.add(Found::File(path.clone())),
             false => list.add_file(path)?,
         });
-        match written.and_then(|()| list.flush()) {
+        match written.and_then(|()| list.finish(self.recursive)) {
             Ok(()) | Err(Failure::ClosedPipe) if list.unread > 0 => {
-                Err(Failure::input(format!("{} got no tag", counted(list.unread, "file"))))
+                let unsealed = if self.seal { ", so the list has no seal" } else { "" };
+                Err(Failure::input(format!(
+                    "{} got no tag{unsealed}",
+                    counted(list.unread, "file")
+                )))
             }
             Ok(()) if list.tagged == 0 && !self.recursive => {
                 Err(Failure::input("there is no file to tag; name one other than the output"))
@@ -69,7 +78,7 @@ impl Mac {
     }
 
     fn is_walked(&self, path: &Path) -> bool {
-        self.recursive && !is_standard_input(path) && path.is_dir()
+        self.recursive && !is_stdin(path) && path.is_dir()
     }
 
     fn given_nonce(&self, several_files: bool) -> Outcome<Option<Vec<u8>>> {
@@ -104,79 +113,109 @@ fn check_nonce(mac: &AnyMac, nonce: &[u8]) -> Outcome {
 /// The list that is being written.
 struct List {
     mac: AnyMac,
+    sealer: Option<Sealer>,
     given_nonce: Option<Vec<u8>>,
-    /// Drawn for many nonces at once.
+    /// Random bytes, fetched for many nonces at once to save system calls.
     random: Vec<u8>,
     end: LineEnd,
     reader: Reader,
     own_file: Option<OutputFile>,
     batch: Vec<u8>,
-    batch_work: u64,
+    batch_input_bytes: u64,
     tagged: u64,
     unread: u64,
 }
 
 impl List {
-    fn new(mac: AnyMac, given_nonce: Option<Vec<u8>>, end: LineEnd) -> Self {
+    fn new(
+        mac: AnyMac,
+        sealer: Option<Sealer>,
+        given_nonce: Option<Vec<u8>>,
+        end: LineEnd,
+    ) -> Self {
         Self {
             mac,
+            batch: sealer.as_ref().map_or_else(Vec::new, |sealer| sealer.header(end)),
+            sealer,
             given_nonce,
             random: Vec::new(),
             end,
             reader: Reader::new(),
             own_file: OutputFile::find(),
-            batch: Vec::new(),
-            batch_work: 0,
+            batch_input_bytes: 0,
             tagged: 0,
             unread: 0,
         }
     }
 
-    /// What cannot be read is reported and counted.
+    /// A file that cannot be read is reported and counted, and does not end the list.
     fn add(&mut self, found: Found) -> Outcome {
         let failure = match found {
             Found::File(path) => match self.add_file(&path)? {
                 Ok(()) => return Ok(()),
                 Err(failure) => failure,
             },
-            Found::LeftOut(notice) => return self.say(notice),
+            Found::LeftOut(notice) => return self.warn(notice),
             Found::Unreadable(failure) => failure,
         };
         let Failure::Input(cause) = failure else { return Err(failure) };
         self.unread += 1;
-        self.say(cause)
+        self.warn(cause)
     }
 
-    /// The outer failure ends the whole list, and the inner one is this file's.
+    /// The outer failure ends the whole list. The inner failure concerns only this file.
     fn add_file(&mut self, path: &Path) -> Outcome<Outcome> {
-        let metadata = path.metadata().ok().filter(|_| !is_standard_input(path));
+        let metadata = path.metadata().ok().filter(|_| !is_stdin(path));
         if self.own_file.as_ref().is_some_and(|own| own.is(path, metadata.as_ref())) {
             return self
-                .say(format!("{} is the list being written; left out", shown(path)))
+                .warn(format!("{} is the list being written; left out", shown(path)))
                 .map(Ok);
         }
         if metadata.as_ref().is_some_and(Metadata::is_dir) {
             let cause = format!("{}: it is a folder; add -r to tag the files in it", shown(path));
             return Ok(Err(Failure::Input(cause)));
         }
-        // No finished line waits behind a long file or a pipe.
-        let length = metadata.filter(Metadata::is_file).map_or(BATCH_BYTES, |file| file.len());
-        self.batch_work += length.min(BATCH_BYTES) + OPENING_BYTES;
-        if self.batch_work > BATCH_BYTES {
+        // A pipe counts as endless, since reading it may block.
+        let length = metadata.filter(Metadata::is_file).map_or(u64::MAX, |file| file.len());
+        self.batch_input_bytes = self.batch_input_bytes.saturating_add(length);
+        if self.batch_input_bytes > BATCH_INPUT_BYTES {
             self.flush()?;
         }
 
         let nonce = self.next_nonce()?;
         let mut message = self.mac.stream(&nonce)?;
-        if let Err(failure) = self.reader.read(path, |piece| message.update(piece)) {
-            return Ok(Err(failure));
+        let warning = match self.reader.read(path, |piece| message.update(piece)) {
+            Ok(warning) => warning,
+            Err(failure) => return Ok(Err(failure)),
+        };
+        let entry = Entry::new(nonce, message.finish()?, path);
+        if let Some(sealer) = &mut self.sealer {
+            sealer.add(&entry);
         }
-        self.batch.extend(Entry::new(nonce, message.finish()?, path).to_line(self.end));
         self.tagged += 1;
-        Ok(Ok(()))
+        self.add_line(entry.to_line(self.end))?;
+        warning.map_or(Ok(()), |warning| self.warn(warning)).map(Ok)
     }
 
-    /// Sixteen random bytes are too many to repeat by chance.
+    /// Each write is whole lines within `PIPE_BUF`, so that processes can share a pipe.
+    fn add_line(&mut self, line: Vec<u8>) -> Outcome {
+        if self.batch.len() + line.len() > PIPE_BUF {
+            self.flush()?;
+        }
+        self.batch.extend(line);
+        Ok(())
+    }
+
+    /// Prints the remaining lines, and the seal unless the list is incomplete.
+    fn finish(&mut self, may_be_empty: bool) -> Outcome {
+        let is_complete = self.unread == 0 && (self.tagged > 0 || may_be_empty);
+        if let Some(sealer) = self.sealer.take().filter(|_| is_complete) {
+            self.add_line(sealer.finish(self.end))?;
+        }
+        self.flush()
+    }
+
+    /// A random nonce has the longest length that the MAC takes, which makes repeats least likely.
     fn next_nonce(&mut self) -> Outcome<Vec<u8>> {
         if let Some(nonce) = &self.given_nonce {
             return Ok(nonce.clone());
@@ -189,15 +228,15 @@ impl List {
         Ok(self.random.split_off(self.random.len() - length))
     }
 
-    /// On standard error, after the lines so far.
-    fn say(&mut self, message: String) -> Outcome {
+    /// Prints the pending lines first, so that a terminal shows both streams in order.
+    fn warn(&mut self, message: String) -> Outcome {
         let flushed = self.flush();
         warn(message);
         flushed
     }
 
     fn flush(&mut self) -> Outcome {
-        self.batch_work = 0;
+        self.batch_input_bytes = 0;
         if self.batch.is_empty() { Ok(()) } else { print(std::mem::take(&mut self.batch)) }
     }
 }

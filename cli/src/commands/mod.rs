@@ -13,13 +13,15 @@ pub(crate) mod plan;
 pub(crate) mod self_test;
 pub(crate) mod verify;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 const SEED_BYTES: usize = 32;
+/// The key of kernels that are only described or timed.
+const EXAMPLE_SEED: &[u8; SEED_BYTES] = b"example key: public, never use. ";
 
-/// The key of a hash.
+/// The key of a hash. Other arguments refer to this group as `HashKey`, to require one of the two.
 #[derive(clap::Args)]
-#[group(required = true, multiple = false)]
+#[group(multiple = false)]
 struct HashKey {
     /// The file with the 32-byte seed
     #[arg(long, value_name = "KEY")]
@@ -27,17 +29,4 @@ struct HashKey {
     /// A file with the family's own key material, for layouts that another system defines
     #[arg(long, value_name = "KEY")]
     expanded_key_file: Option<PathBuf>,
-}
-
-enum KeyFile<'a> {
-    Seed(&'a Path),
-    Expanded(&'a Path),
-}
-
-impl HashKey {
-    fn file(&self) -> KeyFile<'_> {
-        let seed = self.key_file.as_deref().map(KeyFile::Seed);
-        seed.or(self.expanded_key_file.as_deref().map(KeyFile::Expanded))
-            .expect("clap requires one")
-    }
 }

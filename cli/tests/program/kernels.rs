@@ -77,6 +77,13 @@ fn explain_tells_each_stage_and_no_address() {
     let piped = explain("nh -o -");
     assert!(piped.errors.starts_with("Family") && piped.succeeds() == folder.read("kernel.rs"));
     folder.run("gen nh --key-file key").fails(2, "--output");
+
+    let keyless = folder.run("gen cage(word_bits=128,degree=4) --explain");
+    assert!(keyless.errors.contains("public example key"));
+    assert!(keyless.succeeds().contains("Program  102 operations"));
+    for arguments in ["-o new.rs", "-o new.rs --explain", "-o - --explain"] {
+        assert_eq!(folder.run(&format!("gen nh {arguments}")).fails(2, "--key-file"), "");
+    }
 }
 
 #[test]
@@ -157,6 +164,21 @@ fn compare_times_every_form_on_its_vector_path() {
 }
 
 #[test]
+fn compare_gives_one_kernel_one_code_size_and_says_what_it_timed() {
+    // The schedule `method2` has no vector code for 32-bit words, so it is portable in both runs.
+    let sizes = ["", " --backend portable"].map(|option| {
+        let report =
+            Folder::new().run(&format!("compare cage(degree=4) --bytes 1 --json{option}")).json();
+        let mut contenders = report["families"][0]["contenders"].as_array().unwrap().iter();
+        let kernel = contenders.find(|it| it["form"] == "generated" && it["backend"] == "portable");
+        kernel.unwrap()["code_bytes"].as_u64().unwrap()
+    });
+    assert_eq!(sizes[0], sizes[1]);
+    let text = Folder::new().run("compare nh(words=8) --bytes 1 --offset 1").succeeds();
+    assert!(text.contains("on 32 bytes that start 1 byte past"), "{text}");
+}
+
+#[test]
 fn compare_without_a_compiler_says_so() {
     Run::of(Folder::new().command("compare").env("RUSTC", "no-such-rustc"), b"")
         .fails(2, "install Rust");
@@ -232,7 +254,7 @@ const COMPILING: [&str; 2] =
 #[cfg(unix)]
 fn an_interrupt_leaves_no_folder_and_no_compiler() {
     use std::io::Read;
-    use std::os::unix::process::ExitStatusExt;
+    use std::os::unix::process::{CommandExt, ExitStatusExt};
     // The compiler's child stands for a linker. It holds the pipe `alive` open until it ends.
     let folder = Folder::new();
     let script =
@@ -243,6 +265,15 @@ fn an_interrupt_leaves_no_folder_and_no_compiler() {
         COMPILING.into_iter().flat_map(|it| [(it, libc::SIGINT), (it, libc::SIGTERM)])
     {
         let mut command = folder.command(arguments);
+        // A shell starts background jobs with SIGINT ignored, and the program would inherit that.
+        // SAFETY: `signal` may be called between `fork` and `exec`.
+        #[allow(unsafe_code)]
+        unsafe {
+            command.pre_exec(move || {
+                libc::signal(signal, libc::SIG_DFL);
+                Ok(())
+            })
+        };
         let mut program =
             command.env("TMPDIR", "temporary").env("RUSTC", "./rustc").spawn().unwrap();
         let mut alive = std::fs::File::open(folder.0.path().join("alive")).unwrap();

@@ -165,3 +165,69 @@ fn utf_16_keeps_surrogate_pairs_and_survives_a_cut() {
         folder.feed(VERIFY, &list[..list.len() - cut]).fails(1, "could not be read");
     }
 }
+
+#[test]
+fn lines_appended_in_another_encoding_are_named_as_such() {
+    let (folder, line) = (folder(), format!("{ABC}  a\r\n"));
+    for order in [u16::to_le_bytes, u16::to_be_bytes] {
+        for mark in ["", "\u{feff}"] {
+            let utf16: Vec<u8> = format!("{mark}{line}").encode_utf16().flat_map(order).collect();
+            let run = folder.feed(VERIFY, [line.as_bytes(), &utf16, &utf16].concat());
+            assert!(run.errors.contains("2 malformed lines"), "{}", run.errors);
+            assert_eq!(run.errors.matches("it is UTF-16, but").count(), 2, "{}", run.errors);
+            assert_eq!(run.fails(2, "line 2: it is UTF-16"), "a: OK\n");
+            folder.feed(VERIFY, [&utf16, line.as_bytes()].concat()).fails(2, "line 2: it is UTF-8");
+        }
+    }
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_name_in_another_unicode_normalisation_is_not_missing() {
+    let (composed, decomposed) = ("\u{e9}\u{d55c}", "e\u{301}\u{1112}\u{1161}\u{11ab}");
+    let mixed = "\u{e9}\u{1112}\u{1161}\u{11ab}";
+    for (listed, on_disk) in [
+        (decomposed.into(), composed.into()),
+        (composed.into(), decomposed.into()),
+        (composed.into(), mixed.into()),
+        (format!("./{composed}/{decomposed}"), format!("./{decomposed}/{composed}")),
+        (format!("{decomposed}\\x "), format!("{composed}/x")),
+    ] {
+        let (folder, list) = (folder(), format!("{ABC}  a\n{ABC}  {listed}\n"));
+        let verify = || folder.feed(&format!("{VERIFY} --ignore-missing"), &list);
+        assert_eq!(verify().succeeds(), "a: OK\n");
+        folder.write(&on_disk, "abc");
+        let run = verify();
+        assert!(
+            run.errors.contains(&format!("using '{on_disk}', its other Unicode")),
+            "{}",
+            run.errors
+        );
+        assert_eq!(run.succeeds(), format!("a: OK\n{on_disk}: OK\n"));
+        folder.write(&on_disk, "changed");
+        verify().fails(1, "did NOT match");
+    }
+}
+
+/// A datagram socket shows where each write begins and ends.
+#[test]
+#[cfg(target_os = "linux")]
+fn every_write_is_whole_lines_that_a_shared_pipe_keeps_together() {
+    use std::os::{fd::OwnedFd, unix::net::UnixDatagram};
+    let folder = folder();
+    (0..300)
+        .for_each(|number| folder.write(format!("d/{number}\n{}", "x".repeat(number % 90)), ""));
+    for (options, end, lines) in [("-r", b'\n', 300), ("-rz", 0, 300), ("-r --seal", b'\n', 302)] {
+        let (ours, theirs) = UnixDatagram::pair().unwrap();
+        ours.set_read_timeout(Some(std::time::Duration::from_secs(60))).unwrap();
+        let mut command = folder.command(&format!("{MAC} {options} d"));
+        let mut program = command.stdout(OwnedFd::from(theirs)).spawn().unwrap();
+        let (mut buffer, mut seen) = (vec![0; 1 << 16], 0);
+        while seen < lines {
+            let length = ours.recv(&mut buffer).unwrap();
+            assert!(length <= libc::PIPE_BUF && buffer[length - 1] == end, "{options}: {length}");
+            seen += buffer[..length].iter().filter(|&&byte| byte == end).count();
+        }
+        assert!(program.wait().unwrap().success() && seen == lines);
+    }
+}

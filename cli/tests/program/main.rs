@@ -3,6 +3,7 @@
 mod answers;
 mod kernels;
 mod lists;
+mod seals;
 mod self_tests;
 #[cfg(unix)]
 mod streams;

@@ -20,7 +20,7 @@ fn keygen_writes_a_fresh_private_key_and_never_overwrites() {
     );
     folder.run("keygen key").fails(2, "never overwritten");
     folder.run("keygen nowhere/key").fails(2, "folder exists");
-    folder.run("keygen d --for wide61").fails(2, "did you mean `wide60`?");
+    folder.run("keygen d --for wide61").fails(2, "no such MAC `wide61`; did you mean `wide60`?");
     folder.run("keygen -").fails(2, "never printed");
     assert_eq!(
         (folder.read("key"), folder.0.path().read_dir().unwrap().count()),
@@ -148,6 +148,8 @@ fn a_list_with_a_malformed_line_or_no_valid_one_never_passes() {
         (format!("{}  a", &ABC[16..]), "nothing stands before the colon"),
         (format!("{ABC}g  a"), "the tag is not whole bytes"),
         (format!("\\{ABC}  a\\t"), "the file name has an escape"),
+        ("SHA256 (a) = ba7816bf".into(), "it is a BSD-style checksum line"),
+        ("SHA2-256(a)= ba7816bf".into(), "it is a BSD-style checksum line"),
         (format!("{ABC}  -"), "standard input cannot be both"),
     ] {
         assert_eq!(

@@ -35,6 +35,7 @@ fn wildcards_mean_what_they_do_to_dir() {
         folder_with(&["a1.bin", "a[1].bin", "b.BIN", "é.bin", "my files/c.bin", "my files/plain"]);
     for (pattern, expected) in [
         ("*.bin", &["a1.bin", "a[1].bin", "b.BIN", "é.bin"][..]),
+        ("É*", &["é.bin"]),
         ("?.bin", &["b.BIN", "é.bin"]),
         ("a[1].bin", &["a[1].bin"]),
         ("a[1].*", &["a[1].bin"]),

@@ -1,5 +1,8 @@
 //! Lists of `NONCE:TAG  FILE` lines, as `bucket mac` writes them and `bucket verify` reads them.
 //!
+//! A tag covers only a file's contents. A [`Sealer`] also authenticates the list itself. A
+//! [`Locator`] finds the listed files on disk, and a [`FileSet`] tells which files are not listed.
+//!
 //! ```
 //! use bucket_runtime::AnyMac;
 //! use bucket_runtime::tag_list::{Entry, LineEnd, Reader};
@@ -16,10 +19,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod disk;
 mod name;
 mod reader;
+mod seal;
+#[cfg(feature = "unicode-names")]
+mod unicode;
 
+pub use disk::{FileSet, Locator};
 pub use reader::{Line, Reader};
+pub use seal::{CheckedLines, SealError, Sealer};
 
 use crate::hex::{self, Hex};
 use std::path::{Path, PathBuf};
@@ -43,9 +52,14 @@ impl LineEnd {
         let name = name::from_path(path);
         let escaped = name::escape(&name).filter(|_| self == Self::Newline);
         let mark: &[u8] = if escaped.is_some() { b"\\" } else { b"" };
-        let end = if self == Self::Newline { b"\n" } else { b"\0" };
-        [mark, before.as_bytes(), escaped.as_deref().unwrap_or(&name), after.as_bytes(), end]
-            .concat()
+        let name = escaped.as_deref().unwrap_or(&name);
+        self.terminate([mark, before.as_bytes(), name, after.as_bytes()].concat())
+    }
+
+    fn terminate(self, line: impl Into<Vec<u8>>) -> Vec<u8> {
+        let mut line = line.into();
+        line.push(if self == Self::Newline { b'\n' } else { 0 });
+        line
     }
 }
 
@@ -76,7 +90,7 @@ impl Entry {
 
     /// What the name may have been before an editor or another system changed it, nearest first:
     /// without blanks at its end, with `/` for `\`, and both. Use one only if [`path`](Self::path)
-    /// does not exist.
+    /// does not exist, as [`Locator`] does.
     #[must_use]
     pub fn plain_paths(&self) -> Vec<PathBuf> {
         let forms = name::plain_forms(self.path.as_os_str().as_encoded_bytes());

@@ -1,5 +1,6 @@
 //! Entering every form of a family, checking that they agree, and racing them.
 
+use crate::commands::EXAMPLE_SEED;
 use crate::failure::{Failure, Outcome};
 use crate::input::progress_bar;
 use crate::quantities;
@@ -134,15 +135,13 @@ impl Comparison {
     }
 }
 
-/// Every form of `family`, under one throw-away key.
+/// Every form of `family`, under one fixed key, so that code sizes are the same in every run.
 fn enter(
     family: &Family,
     backend: Backend,
     compiler: &Compiler,
     progress: &ProgressBar,
 ) -> Outcome<Vec<(Contender, HashBlocks)>> {
-    let mut seed = [0; 32];
-    getrandom::fill(&mut seed).map_err(|_| Error::NoRandomness)?;
     let contender = |name: String, backend: String, build| Contender {
         name,
         backend,
@@ -152,7 +151,7 @@ fn enter(
         ratio: 0.0,
     };
 
-    let table = TableHash::new(family, &seed).with_backend(backend)?;
+    let table = TableHash::new(family, EXAMPLE_SEED).with_backend(backend)?;
     let mut tables = Vec::new();
     for &method in Method::for_family(family) {
         tables.push((method.to_string(), table.clone().with_method(method)?));
@@ -171,20 +170,25 @@ fn enter(
     // As in a default kernel, portable code has vector code beside it, and so may prefetch.
     let backends =
         [backend, if backend == Backend::Portable { Backend::detect() } else { backend }];
-    let kernel = Kernel::new(family.to_string()).seed(&seed).backends(&backends).standalone();
+    let kernel = Kernel::new(family.to_string()).seed(EXAMPLE_SEED).backends(&backends);
     let running = |generated: &Generated| {
         let module =
             generated.report().module_on(backend).ok_or(Error::UnsupportedBackend(backend));
         module.map(|module| (module.backend, module.schedule))
     };
     let place = Backend::ALL.iter().take_while(|&&other| other != backend).count();
-    let by_default = kernel.generate()?;
+    let by_default = kernel.generate_for_timing(backend, true)?;
     let (_, default) = running(&by_default)?;
+    // With `--backend portable`, a row shows the same kernel as it does without that option. So the
+    // default kernel stands for its schedule only if it also does so there.
+    let fastest = by_default.report().module_on(Backend::detect());
+    let shows_default_kernel =
+        backend != Backend::Portable || fastest.is_some_and(|module| module.schedule == default);
     let build = |&schedule: &Schedule| -> Outcome<(Contender, Compiled)> {
         let is_default = schedule == default;
-        let generated = match is_default {
+        let generated = match is_default && shows_default_kernel {
             true => by_default.clone(),
-            false => kernel.clone().schedule(schedule).generate()?,
+            false => kernel.clone().schedule(schedule).generate_for_timing(backend, true)?,
         };
         let compiled = step(progress, format!("compiling {schedule} for {family}"), || {
             compiler.compile(&generated).map_err(Failure::input)

@@ -5,7 +5,7 @@ mod measure;
 pub(super) use measure::{Comparison, Setting};
 
 use crate::failure::Outcome;
-use crate::output::{print, print_json, row, table};
+use crate::output::{counted, print, print_json, row, table};
 use bucket_codegen::parse_family;
 use measure::Contender;
 use serde_json::{Value, json};
@@ -38,11 +38,16 @@ impl Compare {
         }
         let headings =
             ["Family", "Form", "Schedule", "Back end", ">GB/s", ">Ratio", ">Code", ">Compile", ""];
-        let Setting { bytes, offset, .. } = self.setting;
+        let sizes = comparisons.iter().map(|comparison| comparison.timed_bytes);
+        let input = match (sizes.clone().min(), sizes.max()) {
+            (Some(least), Some(most)) if least < most => format!("{least} to {most} bytes"),
+            (bytes, _) => format!("{} bytes", bytes.unwrap_or_default()),
+        };
         print(format!(
             "{}The ratio is to the fastest table-driven method. All results agreed.\n\
-             Medians of interleaved rounds, on about {bytes} bytes that start {offset} past a cache line.\n",
+             Medians of interleaved rounds, on {input} that start {} past a cache line.\n",
             table(&headings, comparisons.iter().flat_map(rows)),
+            counted(self.setting.offset, "byte"),
         ))
     }
 }

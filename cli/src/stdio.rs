@@ -1,21 +1,39 @@
-//! Standard input and output, with the errors that `std` hides.
+//! stdin and stdout, with the errors that `std` hides.
 //!
-//! Before `main`, Rust opens /dev/null in place of a closed stream. Afterwards it takes a stream
-//! that is open the wrong way for an empty one, or for one that accepts everything.
+//! If a standard stream is closed at startup, Rust opens /dev/null in its place. If one is open in
+//! the wrong mode, `std` treats it as empty, or discards what is written to it. Either would let
+//! `bucket mac` tag an empty message or lose its output, and still report success.
 
-use std::io::{self, Read, StdoutLock};
+use std::fs::{File, Metadata};
+use std::io::{self, Stdin, Write};
 
-pub(crate) fn input() -> io::Result<Box<dyn Read>> {
-    system::check(Stream::Input)?;
-    Ok(Box::new(io::stdin()))
+pub(crate) fn input() -> io::Result<Stdin> {
+    system::check(Stream::Input).map(|()| io::stdin())
 }
 
-pub(crate) fn output() -> io::Result<StdoutLock<'static>> {
-    system::check(Stream::Output)?;
-    Ok(io::stdout().lock())
+pub(crate) fn input_metadata() -> io::Result<Metadata> {
+    #[cfg(unix)]
+    let duplicate = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?;
+    #[cfg(windows)]
+    let duplicate = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned()?;
+    File::from(duplicate).metadata()
 }
 
-/// Numbered as their descriptors.
+/// Fails if stdout cannot be written.
+pub(crate) fn check_output() -> io::Result<()> {
+    system::check(Stream::Output)
+}
+
+/// Writes to stdout. On Unix this bypasses the line buffer of `std`, which would split the write at
+/// a line feed, even one inside a file name that ends in NUL.
+pub(crate) fn write(bytes: &[u8]) -> io::Result<()> {
+    #[cfg(unix)]
+    return system::unbuffered_output().write_all(bytes);
+    #[cfg(windows)]
+    io::stdout().write_all(bytes)
+}
+
+/// The values are the file descriptors.
 #[derive(Clone, Copy)]
 enum Stream {
     Input = 0,
@@ -29,7 +47,9 @@ fn closed() -> io::Error {
 #[cfg(unix)]
 #[allow(unsafe_code)]
 mod system {
-    use super::{Stream, closed, io};
+    use super::{File, Stream, closed, io};
+    use std::mem::ManuallyDrop;
+    use std::os::fd::FromRawFd;
     use std::sync::atomic::{AtomicBool, Ordering};
 
     static WAS_CLOSED: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
@@ -51,6 +71,11 @@ mod system {
                 unsafe { libc::socket(libc::AF_UNIX, libc::SOCK_STREAM, 0) };
             }
         }
+    }
+
+    pub(super) fn unbuffered_output() -> ManuallyDrop<File> {
+        // SAFETY: stdout is open for the whole process, and `ManuallyDrop` never closes it.
+        ManuallyDrop::new(unsafe { File::from_raw_fd(libc::STDOUT_FILENO) })
     }
 
     fn flags(stream: Stream) -> io::Result<libc::c_int> {

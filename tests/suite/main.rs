@@ -18,6 +18,7 @@ mod samplers;
 #[cfg(not(all(windows, target_env = "gnu")))]
 mod secrets;
 mod short;
+mod threads;
 mod traps;
 mod umac;
 mod umac_prefix;

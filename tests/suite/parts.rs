@@ -241,6 +241,77 @@ fn a_key_used_twice_is_refused_at_any_depth() {
 }
 
 #[test]
+fn a_chain_with_one_key_in_both_levels_claims_no_bound() {
+    let level = |seed| Blockwise::<_, 128, 4>::new(table("mmh(words = 32)", seed)).unwrap();
+    let poly = || Poly128::xor_universal(&[1; 16]);
+    let digests = |chain: Chain<_, _>| {
+        [4, 128].map(|at| {
+            let (mut message, mut digest) = ([0; 4096], Vec::new());
+            message[at] = 1;
+            chain.hash(&message, |piece| digest.extend_from_slice(piece));
+            digest
+        })
+    };
+    for seed in 0..4 {
+        let [first, second] = digests(Chain::new(level(seed), level(seed)));
+        assert_eq!(first, second);
+        let [first, second] = digests(Chain::try_new(level(seed), level(seed + 1)).unwrap());
+        assert_ne!(first, second);
+    }
+    let bounds = |seed| {
+        let chain = || Chain::new(level(1), level(seed));
+        let apart = Chain::new(level(1), Chain::new(poly(), level(seed)));
+        let strong = Strong::new(Chain::new(chain(), poly()), &[2; 16]).unwrap();
+        [chain().bound(4096), apart.bound(4096), strong.bound(4096)]
+            .map(|bound| bound.epsilon.log2())
+    };
+    assert_eq!(bounds(1), [0.0; 3]);
+    assert!(bounds(2).iter().all(|&log2| log2 < -28.0));
+    assert!(Chain::try_new(level(1), level(1)).unwrap_err().to_string().contains("same key"));
+    assert!(Chain::try_new(Chain::new(level(1), level(1)), poly()).is_err());
+}
+
+#[test]
+fn key_material_that_two_sizes_of_a_family_share_is_refused() {
+    let from = |notation, seed| {
+        let family = family(notation);
+        TableHash::from_key_material(&family, &test_data(seed, 8192)[..family.key_bytes()]).unwrap()
+    };
+    let level = |notation, seed| Blockwise::<_, 4096, 32>::new(from(notation, seed)).unwrap();
+    for seed in [1, 2] {
+        let refused = [
+            Chain::try_new(level("mmh(words = 32)", 1), level("mmh(words = 64)", seed)).is_err(),
+            Concat::new(from("nh(passes = 2)", 1), from("nh", seed)).is_err(),
+            Concat::new(from("nh", 1), from("nh(passes = 3)", seed)).is_err(),
+            TwoLevel::<_, _, 128>::new(from("nh(words = 64)", 1), from("nh(words = 32)", seed))
+                .is_err(),
+        ];
+        assert_eq!(refused, [seed == 1; 4]);
+    }
+    // One seed expands to independent keys for different parameters.
+    let notations = [
+        "mmh",
+        "mmh(variant = star)",
+        "mmh(words = 2, passes = 3)",
+        "square",
+        "square(variant = asm)",
+        "nh(words = 2)",
+        "nh(word_bits = 16, stride = 32)",
+        "clnh(words = 16, distance = 1)",
+        "clnh(words = 32)",
+        "bucket(words = 8)",
+        "bucket(buckets = 400)",
+        "cage(degree = 4)",
+        "cage",
+    ];
+    let level = |notation| Blockwise::<_, 4096, 2048>::new(table(notation, 1)).unwrap();
+    for (first, second) in notations.iter().flat_map(|a| notations.map(|b| (*a, b))) {
+        let refused = Chain::try_new(level(first), level(second)).is_err();
+        assert_eq!(refused, first == second, "{first}, {second}");
+    }
+}
+
+#[test]
 fn a_key_that_is_shared_only_in_part_is_refused() {
     for notation in ["nh", "mmh(words = 1024, variant = star)", "bucket(buckets = 400)"] {
         let (first, second) = (table(notation, 1), table(notation, 2));

@@ -71,7 +71,8 @@ macro_rules! two_levels {
                 let mut stream = KeyStream::for_mac(key, $label);
                 let first = draw_table(&mut stream, &level(64, $passes), backend);
                 let second = draw_table(&mut stream, &level(32, $passes), backend);
-                let hash = Annotated::fitted(TwoLevel::new(first, second).expect(SIZES_ARE_VALID));
+                let levels = TwoLevel::with_independent_keys(first, second).expect(SIZES_ARE_VALID);
+                let hash = Annotated::fitted(levels);
                 Wiped::new(PrfMac::fitted(hash, HmacSha1::draw(&mut stream, backend.get())))
             }
         }

@@ -2,8 +2,8 @@
 
 use super::group::Group;
 use super::{FixedHash, MessageHash, opaque};
-use crate::Bound;
 use crate::bound::BoundFields;
+use crate::{Bound, Error, Probability};
 
 /// One hash applied to the output of another. Their bounds add, and the second one's guarantee
 /// holds for the whole.
@@ -16,9 +16,19 @@ pub struct Chain<A, B> {
 opaque!(Chain[A, B][A, B]);
 
 impl<A: MessageHash, B: MessageHash> Chain<A, B> {
-    /// `second` hashes the output of `first`. A MAC refuses the chain if the two share a key.
+    /// `second` hashes the output of `first`. Prefer [`try_new`](Self::try_new): if the levels share
+    /// a key, this chain has the useless bound ε = 1, and the MACs' constructors reject it.
     pub fn new(first: A, second: B) -> Self {
         Self { first, second }
+    }
+
+    /// `second` hashes the output of `first`.
+    ///
+    /// # Errors
+    /// If [a key](super) is used in two levels. Some messages could then collide under every key.
+    pub fn try_new(first: A, second: B) -> Result<Self, Error> {
+        let chain = Self { first, second };
+        super::check_keys(&chain).map(|()| chain)
     }
 }
 
@@ -29,6 +39,15 @@ impl<A: MessageHash, B: MessageHash> MessageHash for Chain<A, B> {
     fn bound(&self, message_bytes: u64) -> Bound {
         let first = self.first.bound(message_bytes);
         let second = self.second.bound(self.first.output_bytes(message_bytes));
+        if self.repeats_a_key() {
+            return BoundFields {
+                epsilon: Probability::from_log2(0.0),
+                evidence: crate::Evidence::Argued,
+                source: "none: two levels have the same key, so their bounds do not combine",
+                ..BoundFields::of(second)
+            }
+            .build();
+        }
         BoundFields {
             epsilon: first.epsilon.or(second.epsilon),
             evidence: first.evidence.max(second.evidence),

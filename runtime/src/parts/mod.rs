@@ -10,20 +10,25 @@
 //! | Make a MAC with a nonce | [`PrfMac`], [`WegmanCarter`] |
 //! | Make a MAC without state | [`HashThenEncrypt`], [`SaltedMac`], [`IndexedSaltMac`], [`CascadeMac`] |
 //!
-//! No tag allocates, so buffer and tag sizes are constant parameters, which the
-//! constructors check. **Every key that goes into one construction must be independent of the
-//! others**, so a kernel with a baked-in key can be used only once in it. The constructors refuse a
-//! block hash's key that appears twice, at any depth and even in part, wherever the two hashes have
-//! blocks and results of one length. They cannot compare other keys. A comparison takes a block and
-//! two results of stack, up to 96 KiB. Beyond that it is the one use of the heap; without `alloc`
-//! it then covers the start of the block, and nothing if a result is over 47 KiB.
+//! Tagging never allocates, so the sizes of buffers and tags are const parameters, which the
+//! constructors check.
+//!
+//! **Every key in one construction must be independent of the others**, so a kernel with a baked-in
+//! key can be used only once. The constructors reject a block hash's key that appears twice, at any
+//! depth and even in part. They can detect that if the two hashes are of one kind, such as NH, or
+//! have blocks and results of the same lengths. They cannot compare other keys.
+//!
+//! Comparing two keys takes a block and two results of stack, up to 96 KiB, and uses the heap beyond
+//! that. Without `alloc` it then covers only the start of the block, and nothing if a result is
+//! longer than 47 KiB.
 //!
 //! ```
 //! use bucket_runtime::parts::{Blockwise, CbcMac, Chain, Poly128, WegmanCarter};
 //! use bucket_runtime::{Authenticator, Nonce, TableHash};
 //!
 //! let cage = TableHash::new(&"cage".parse()?, &[1; 32]);
-//! let hash = Chain::new(Blockwise::<_, 3636, 728>::new(cage)?, Poly128::xor_universal(&[2; 16]));
+//! let first = Blockwise::<_, 3636, 728>::new(cage)?;
+//! let hash = Chain::try_new(first, Poly128::xor_universal(&[2; 16]))?;
 //! let pads = CbcMac::new(&[[3; 16], [4; 16], [5; 16]])?;
 //! let mac = WegmanCarter::<_, _, 16>::xor(hash, pads)?;
 //!

@@ -1,4 +1,9 @@
-//! Telling whether two hashes have the same key, from their results alone.
+//! Detecting that two hashes have the same key, from their results alone.
+//!
+//! The bound of a combination holds only if its keys are independent, but a generated kernel does
+//! not expose its key. So both hashes are given the same inputs: noise in one range of the block,
+//! and zeros elsewhere. If the noise changes both results by the same difference several times in a
+//! row, they use the same key for that range.
 
 use super::group::Group;
 use crate::{BlockHash, Family, Inline};
@@ -6,14 +11,14 @@ use bucket_core::__internal::family::{Differences, parameters};
 use core::ops::Range;
 use ctutils::CtEq;
 
-/// Sixteen of the widest words, which two independent keys all but never treat alike.
-const SHORTEST_STRETCH: usize = 1024;
-/// Each stretch costs several hashes of a whole block.
-const MOST_STRETCHES: usize = 64;
-/// One 16-bit NH result could agree by chance.
+/// Sixteen of the widest words. Independent keys almost never hash that many in the same way.
+const MIN_RANGE_BYTES: usize = 1024;
+/// Each range costs several hashes of a whole block.
+const MAX_RANGES: usize = 64;
+/// The number of inputs for each range. A single 16-bit NH result could agree by chance.
 const PROBES: u64 = 4;
 /// The most that a comparison keeps on the stack: `BucketMac`'s block and two results fit.
-const MOST_SCRATCH: usize = 96 << 10;
+const MAX_STACK_BYTES: usize = 96 << 10;
 
 /// A keyed block hash somewhere inside a construction.
 pub trait Keyed {
@@ -31,95 +36,105 @@ impl<H: BlockHash> Keyed for H {
     }
 }
 
-/// A question about each keyed hash of a construction in turn, until the answer is yes.
+/// A predicate that `any_key` applies to each keyed hash inside a construction.
 pub(crate) type Question<'a> = &'a dyn Fn(&dyn Keyed) -> bool;
 
-/// Whether two hashes treat every part of a block alike.
+/// Whether two hashes of one family have the same key for the whole block.
 pub(crate) fn agree(first: &dyn Keyed, second: &dyn Keyed) -> bool {
     compare(first, second, |pair| pair.agrees_on(0..pair.input.len()))
 }
 
-/// Whether two hashes treat any stretch of a block alike. Messages that differ only there collide
-/// in both or in neither, so even a part of a key in common makes the product of the bounds false.
+/// Whether two hashes have the same key for any range of a block. Messages that differ only there
+/// collide under both hashes or neither, so a partly shared key already breaks a combined bound.
 pub(crate) fn share_a_key(first: &dyn Keyed, second: &dyn Keyed) -> bool {
     compare(first, second, |pair| {
         let length = pair.input.len();
-        let step = (length / MOST_STRETCHES).max(1).next_multiple_of(SHORTEST_STRETCH);
+        let step = (length / MAX_RANGES).max(1).next_multiple_of(MIN_RANGE_BYTES);
         let last = (length / step).saturating_sub(1);
-        let stretch = |index| index * step..if index == last { length } else { (index + 1) * step };
-        (0..=last).any(|index| pair.agrees_on(stretch(index)))
+        let range = |index| index * step..if index == last { length } else { (index + 1) * step };
+        (0..=last).any(|index| pair.agrees_on(range(index)))
     })
 }
 
+/// Two hashes, and the buffers for comparing them.
 struct Pair<'a> {
     hashes: [&'a dyn Keyed; 2],
     input: &'a mut [u8],
     /// Each hash's result for the probe.
-    results: &'a mut [u8],
-    /// Each hash's result for zeros; empty for the linear families, where that is zero.
-    offsets: &'a mut [u8],
+    results: [&'a mut [u8]; 2],
+    /// Each hash's result for zeros. They are empty for the linear families, where that is zero.
+    offsets: [&'a mut [u8]; 2],
 }
 
 impl Pair<'_> {
-    /// Whether noise in `stretch` moves both results by the same difference, time after time.
-    fn agrees_on(&mut self, stretch: Range<usize>) -> bool {
+    /// Whether noise in `range` always changes both results by the same difference. If the second
+    /// hash has more passes, only those that both have are compared.
+    fn agrees_on(&mut self, range: Range<usize>) -> bool {
         let group = Group::of(self.hashes[0].keyed_family());
         let agrees = (1..=PROBES).all(|seed| {
-            fill_with_noise(&mut self.input[stretch.clone()], seed);
-            let (first, second) = halves(self.results);
+            fill_with_noise(&mut self.input[range.clone()], seed);
+            let [first, second] = &mut self.results;
             self.hashes[0].probe(self.input, first);
             self.hashes[1].probe(self.input, second);
-            // a − a₀ = b − b₀ just when a + b₀ = b + a₀.
-            let (first_offset, second_offset) = halves(self.offsets);
-            group.add(first, second_offset);
-            group.add(second, first_offset);
-            first.ct_eq(second).to_bool()
+            // a − a₀ = b − b₀ if and only if a + b₀ = b + a₀.
+            group.add(first, self.offsets[1]);
+            group.add(second, self.offsets[0]);
+            first.ct_eq(&second[..first.len()]).to_bool()
         });
-        self.input[stretch].fill(0);
+        self.input[range].fill(0);
         agrees
     }
 }
 
-/// Asks `question` of two hashes with blocks and results of one length; of others the answer is no.
-fn compare(first: &dyn Keyed, second: &dyn Keyed, question: fn(&mut Pair<'_>) -> bool) -> bool {
-    let (family, other) = (first.keyed_family(), second.keyed_family());
-    let (block, result) = (family.input_bytes(), family.output_bytes());
-    if (block, result) != (other.input_bytes(), other.output_bytes()) {
+/// Runs `test` on the start of the block that both hashes take. It returns false for hashes that
+/// differ both in the kind of their family and in their lengths.
+fn compare(first: &dyn Keyed, second: &dyn Keyed, test: fn(&mut Pair<'_>) -> bool) -> bool {
+    let in_order = first.keyed_family().output_bytes() <= second.keyed_family().output_bytes();
+    let hashes = if in_order { [first, second] } else { [second, first] };
+    let [short, long] = hashes.map(|hash| hash.keyed_family());
+    let lengths = |family: &Family| (family.input_bytes(), family.output_bytes());
+    let kind = |family| core::mem::discriminant(parameters(family));
+    if lengths(short) != lengths(long) && kind(short) != kind(long) {
         return false;
     }
-    let is_linear = parameters(family).differences() == Differences::Unbounded;
-    let offset_bytes = if is_linear { 0 } else { 2 * result };
-    let besides_input = 2 * result + offset_bytes;
+    let block = short.input_bytes().min(long.input_bytes());
+    let result_bytes = short.output_bytes() + long.output_bytes();
+    let is_linear = parameters(short).differences() == Differences::Unbounded;
+    let besides_input = if is_linear { result_bytes } else { 2 * result_bytes };
     let ask = |scratch: &mut [u8]| {
-        let (results, rest) = scratch.split_at_mut(2 * result);
-        let (offsets, rest) = rest.split_at_mut(offset_bytes);
-        let length = block.min(rest.len());
-        let input = &mut rest[..length];
-        for (hash, offset) in [first, second].iter().zip(offsets.chunks_mut(result)) {
-            hash.probe(input, offset);
+        let (buffers, input) = scratch.split_at_mut(besides_input);
+        let (results, offsets) = buffers.split_at_mut(result_bytes);
+        let length = block.min(input.len());
+        let mut pair = Pair {
+            hashes,
+            input: &mut input[..length],
+            results: results.split_at_mut(short.output_bytes()).into(),
+            offsets: offsets.split_at_mut_checked(short.output_bytes()).unwrap_or_default().into(),
+        };
+        for (hash, offset) in hashes.iter().zip(&mut pair.offsets).filter(|_| !is_linear) {
+            hash.probe(pair.input, offset);
         }
-        question(&mut Pair { hashes: [first, second], input, results, offsets })
+        test(&mut pair)
     };
     match block + besides_input {
         ..=0x800 => on_the_stack::<0x800>(&ask),
         0x801..=0x1800 => on_the_stack::<0x1800>(&ask),
         0x1801..=0x6000 => on_the_stack::<0x6000>(&ask),
-        0x6001..=MOST_SCRATCH => on_the_stack::<MOST_SCRATCH>(&ask),
+        0x6001..=MAX_STACK_BYTES => on_the_stack::<MAX_STACK_BYTES>(&ask),
         #[cfg(feature = "alloc")]
         bytes => ask(&mut crate::Heap::zeroed(bytes)),
         // As much of the block as there is room for.
         #[cfg(not(feature = "alloc"))]
-        _ => besides_input + SHORTEST_STRETCH <= MOST_SCRATCH && on_the_stack::<MOST_SCRATCH>(&ask),
+        _ => {
+            besides_input + MIN_RANGE_BYTES <= MAX_STACK_BYTES
+                && on_the_stack::<MAX_STACK_BYTES>(&ask)
+        }
     }
 }
 
 #[inline(never)]
 fn on_the_stack<const BYTES: usize>(ask: &dyn Fn(&mut [u8]) -> bool) -> bool {
     ask(&mut Inline::<BYTES>::zeroed())
-}
-
-fn halves(bytes: &mut [u8]) -> (&mut [u8], &mut [u8]) {
-    bytes.split_at_mut(bytes.len() / 2)
 }
 
 /// Bytes without a pattern, from a linear congruential generator.

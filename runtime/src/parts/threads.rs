@@ -1,98 +1,72 @@
-//! One message on several threads.
+//! Hashing one message on several threads.
+//!
+//! The message is cut into pieces. The calling thread and its helpers each take the next piece that
+//! nobody has started, and the caller passes the results to the next level in order. If no helper
+//! gets to run, the caller does all of the work.
+//!
+//! The helpers are new scoped threads, and rayon only decides their number. A job in rayon's pool
+//! would never start while all of its workers are blocked, and the caller would wait forever.
 
 use super::Compression;
 use crate::Heap;
-use alloc::vec::Vec;
 use bucket_core::__internal::family::STREAMING_BYTES;
-use core::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::Mutex;
-use std::thread;
+use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc;
+use std::{thread, vec::Vec};
 
-/// The fastest MACs finish less than this in about the time that a sleeping thread takes to wake.
-const LEAST_BYTES: usize = 2 << 20;
-/// Small enough to stay in a core's cache and to end evenly; large enough to outweigh a lock.
+/// Below this length, starting a thread takes longer than it saves for the fastest MACs.
+const MIN_BYTES: usize = 2 << 20;
+/// Small enough to stay in a core's cache and to balance the load.
 const PIECE_BYTES: usize = 128 << 10;
-/// Bounds the values that wait for their turn.
-const PIECES_PER_THREAD: usize = 128;
+/// Threads are joined after this many pieces each, which limits the results that wait in memory.
+const MAX_PIECES_PER_THREAD: usize = 256;
+/// A thread is started only for at least this many pieces.
+const MIN_PIECES_PER_THREAD: usize = 8;
 
-/// Whether several threads finish `bytes` sooner than one.
+/// Whether several threads hash `bytes` faster than one.
 #[inline]
 pub(crate) fn worth_threads(bytes: usize) -> bool {
-    bytes >= LEAST_BYTES && rayon::current_num_threads() > 1
+    bytes >= MIN_BYTES && rayon::current_num_threads() > 1
 }
 
-/// Cuts whole blocks into pieces, maps those on this thread and rayon's, and passes each piece
-/// with its value to `each`, in order.
+/// Cuts `blocks` into pieces of whole blocks, and calls `map` on them in parallel. Calls `each` on
+/// this thread, in order, with every piece and its result. It returns only if it has done so.
 pub(crate) fn map_pieces<T: Send>(
     blocks: &[u8],
     block_bytes: usize,
     map: impl Fn(&[u8]) -> T + Sync,
     mut each: impl FnMut(&[u8], T),
 ) {
-    let piece_bytes = PIECE_BYTES.next_multiple_of(block_bytes);
-    let wave_bytes = piece_bytes.saturating_mul(PIECES_PER_THREAD * rayon::current_num_threads());
-    for wave in blocks.chunks(wave_bytes) {
-        let slots: Vec<_> =
-            wave.chunks(piece_bytes).map(|piece| (piece, Mutex::new(None))).collect();
-        let fill = |index: usize| {
-            let (piece, slot) = &slots[index];
-            let value = map(piece);
-            *slot.lock().expect(UNPOISONED) = Some(value);
+    let threads = rayon::current_num_threads();
+    let pieces: Vec<_> = blocks.chunks(PIECE_BYTES.next_multiple_of(block_bytes)).collect();
+    for batch in pieces.chunks(MAX_PIECES_PER_THREAD * threads) {
+        let next = AtomicUsize::new(0);
+        let map_next = || {
+            let index = next.fetch_add(1, Relaxed);
+            batch.get(index).map(|piece| (index, map(piece)))
         };
-        in_order(slots.len(), &fill, &mut |index| {
-            let (piece, slot) = &slots[index];
-            let value = slot.lock().expect(UNPOISONED).take();
-            value.map(|value| each(piece, value)).is_some()
-        });
-    }
-}
-
-const UNPOISONED: &str = "nothing panics while it holds a slot";
-
-/// Calls `fill` once for each index, on any thread, and `drain` here for each in turn until it
-/// says that the index was filled.
-///
-/// The caller works too, so helpers that come late only get less to do.
-fn in_order(count: usize, fill: &(dyn Fn(usize) + Sync), drain: &mut dyn FnMut(usize) -> bool) {
-    let (next, failed) = (AtomicUsize::new(0), AtomicBool::new(false));
-    let working = AtomicUsize::new(0);
-    let fill_next = || Some(next.fetch_add(1, Relaxed)).filter(|&index| index < count).map(fill);
-    // A helper that wakes for less than this is done before it starts.
-    let helpers = (rayon::current_num_threads() - 1).min(count / 4);
-    rayon::in_place_scope(|scope| {
-        for _ in 0..helpers {
-            scope.spawn(|_| {
-                let _alarm = Alarm(&failed);
-                working.fetch_add(1, Relaxed);
-                while fill_next().is_some() {}
-                working.fetch_sub(1, Relaxed);
-            });
-        }
-        let mut work_is_left = true;
-        for index in 0..count {
-            while !drain(index) {
-                work_is_left = work_is_left && fill_next().is_some();
-                if failed.load(Relaxed) {
-                    return;
-                } else if !work_is_left {
-                    thread::yield_now();
-                }
+        thread::scope(|scope| {
+            let (sender, results) = mpsc::channel();
+            for _ in 1..threads.min(batch.len() / MIN_PIECES_PER_THREAD) {
+                let sender = sender.clone();
+                let help =
+                    move || std::iter::from_fn(map_next).try_for_each(|r| sender.send(r).ok());
+                // If the system refuses to start a thread, the others do its share.
+                let _ = thread::Builder::new().spawn_scoped(scope, help);
             }
-        }
-        // The scope would go to sleep for a helper that is a moment from its end.
-        thread::yield_now();
-        while working.load(Relaxed) > 0 && !failed.load(Relaxed) {
-            thread::yield_now();
-        }
-    });
-}
-
-/// Tells the caller not to wait for a helper that has panicked. The scope passes the panic on.
-struct Alarm<'a>(&'a AtomicBool);
-
-impl Drop for Alarm<'_> {
-    fn drop(&mut self) {
-        self.0.fetch_or(thread::panicking(), Relaxed);
+            drop(sender);
+            let mut ready = BTreeMap::new();
+            for (index, piece) in batch.iter().enumerate() {
+                while !ready.contains_key(&index) {
+                    // `recv` blocks only when every piece has been started.
+                    let result =
+                        results.try_recv().ok().or_else(map_next).or_else(|| results.recv().ok());
+                    ready.extend([result.expect("a thread panicked while it hashed a piece")]);
+                }
+                each(piece, ready.remove(&index).expect("the loop above waited for it"));
+            }
+        });
     }
 }
 
@@ -122,11 +96,12 @@ pub(crate) fn hash_whole_blocks_in_parallel(
 mod tests {
     use super::*;
     use rayon::ThreadPoolBuilder;
+    use std::sync::atomic::AtomicBool;
     use std::{panic, vec};
 
     #[test]
     fn every_piece_arrives_once_and_in_order_on_any_pool() {
-        let blocks = vec![0; 300 * PIECE_BYTES / 3 * 3];
+        let blocks = vec![0; 600 * PIECE_BYTES];
         for threads in [1, 2, 7] {
             let mut next = blocks.as_ptr().addr();
             let each = |piece: &[u8], start| {
@@ -154,7 +129,7 @@ mod tests {
                     thread::yield_now();
                 }
             };
-            panic::catch_unwind(|| map_pieces(&vec![0; 8 * PIECE_BYTES], 1, map, |_, ()| {}))
+            panic::catch_unwind(|| map_pieces(&vec![0; 16 * PIECE_BYTES], 1, map, |_, ()| {}))
         });
         assert!(outcome.is_err());
     }

@@ -27,6 +27,13 @@ impl<A: BlockHash, B: BlockHash, const MIDDLE: usize> TwoLevel<A, B, MIDDLE> {
     /// Unless both are NH as the paper defines it and alike but for `words`, their keys differ,
     /// and `MIDDLE` fits.
     pub fn new(first: A, second: B) -> Result<Self, Error> {
+        let levels = Self::with_independent_keys(first, second)?;
+        let same_key = super::share_a_key(&levels.first, &levels.second);
+        require(!same_key, "the two levels have the same key; give each its own").map(|()| levels)
+    }
+
+    /// Skips the comparison of the keys, which branches on them.
+    pub(crate) fn with_independent_keys(first: A, second: B) -> Result<Self, Error> {
         let remedy = "both levels must be NH with stride 1, shift 2 and one or two passes, \
                       and differ only in `words`";
         let (Parameters::Nh(outer), Parameters::Nh(mut inner)) =
@@ -42,10 +49,6 @@ impl<A: BlockHash, B: BlockHash, const MIDDLE: usize> TwoLevel<A, B, MIDDLE> {
         require(
             second.input_bytes() <= MIDDLE,
             "`MIDDLE` is too small; make it the second level's block length",
-        )?;
-        require(
-            !super::share_a_key(&first, &second),
-            "the two levels have the same key; give each its own",
         )?;
         Ok(Self { first, second, passes: outer.passes })
     }

@@ -13,6 +13,7 @@
 //! | Module | Contents |
 //! |---|---|
 //! | [`macs`] | The MACs that we recommend, and how to choose between them. |
+//! | [`rustcrypto`] | The MACs without a nonce, as replacements for `Hmac<Sha256>`. |
 //! | [`dynamic`] | Choosing a MAC by name at run time. |
 //! | [`hashes`] | Universal hashes of one block, which generated kernels share a trait with. |
 //! | [`bounds`] | What a hash or a MAC guarantees. |
@@ -24,6 +25,7 @@
 //! | `std` (default) | `std::io::Write` for streams, `tag_list`, `alloc`, and CPU detection on AArch64 Windows and BSD. |
 //! | `alloc` | Tables on the heap, for parameters from run time; `Incremental`; `AnyMac`. |
 //! | `getrandom` (default) | `Nonce::random` and `Salt::random`. |
+//! | `macros` | `kernel!` and `family!`, which generate a kernel at compile time. |
 //! | `rayon` | `par_tag` and `par_update`: one message on several threads. |
 //! | `unicode-names` | `tag_list::Locator` also finds file names in another Unicode normalisation. |
 //!
@@ -70,13 +72,20 @@ mod hex;
 mod kernels;
 mod mac;
 pub mod parts;
+pub mod rustcrypto;
 #[cfg(feature = "std")]
 pub mod tag_list;
 
+#[cfg(feature = "std")]
+#[doc(inline)]
+pub use bucket_core::key_file;
 pub use bucket_core::{BlockHash, Error, Family, TableHash, Usage};
+#[cfg(feature = "macros")]
+#[doc(inline)]
+pub use bucket_macros::{family, kernel};
 /// The version of RustCrypto's traits that [`Stream`] implements.
 pub use digest;
-pub use mac::{Authenticator, Clnh128, Nonce, Signer, Stream, Tag, self_test};
+pub use mac::{Authenticator, Clnh128, EncryptedClnh, Nonce, Signer, Stream, Tag, self_test};
 
 /// The MACs that we recommend. Start with [`Clnh128`].
 ///
@@ -84,9 +93,10 @@ pub use mac::{Authenticator, Clnh128, Nonce, Signer, Stream, Tag, self_test};
 /// |---|---|
 /// | Speed without carry-less multiplication | [`Wide60`], or [`Wide120`] for a stronger bound |
 /// | RFC 4418, as in SSH | [`Umac64`] and its siblings |
-/// | No nonce | [`EncryptedPoly`], or [`SaltedPoly`] for a stronger bound |
+/// | No nonce | [`EncryptedClnh`]; or [`EncryptedPoly`], whose keyed value is smaller |
+/// | No nonce, and a stronger bound on long messages | [`SaltedPoly`] |
 pub mod macs {
-    pub use crate::mac::{EncryptedPoly, Salt, SaltedPoly};
+    pub use crate::mac::{EncryptedPoly, OwnedStream, Salt, SaltedPoly};
     pub use crate::mac::{Umac32, Umac64, Umac96, Umac128, Wide60, Wide120};
 }
 

@@ -53,6 +53,7 @@ fn bounds_grow_with_use_and_never_overflow() {
         BucketMac,
         Mmx60,
         Mmh96,
+        EncryptedClnh,
         EncryptedPoly,
         SaltedPoly,
         IndexedPoly,

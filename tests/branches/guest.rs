@@ -74,7 +74,7 @@ fn check_macs() {
         "umac32": Umac32, "umac64": Umac64, "umac96": Umac96, "umac128": Umac128,
         "clnh128": Clnh128, "wide60": Wide60, "wide120": Wide120, "mmh96": Mmh96, "square96": Square96,
         "figure1": Figure1, "mmx15": Mmx15, "mmx30": Mmx30, "mmx60": Mmx60, "std30": Std30, "std60": Std60);
-    check!((), &[] => "encrypted-poly": EncryptedPoly);
+    check!((), &[] => "encrypted-clnh": EncryptedClnh, "encrypted-poly": EncryptedPoly);
     check!([7; 16].into(), &[7; 16] => "salted-poly": SaltedPoly);
     check!([7; 4].into(), &[7; 4] => "indexed-poly": IndexedPoly);
     check!([7; 8].into(), &[7; 8] => "mdr": Mdr);

@@ -1,7 +1,8 @@
 //! The MACs by name: `AnyMac`, its list, and the self-test.
 
 use bucket_reference::{macs, stream::test_data};
-use bucket_runtime::{AnyMac, Backend, Error, MacInfo, Takes, Umac64};
+use bucket_runtime::{AnyMac, Backend, Error, MacInfo, Takes, Umac64, Usage};
+use std::sync::Arc;
 
 #[test]
 fn every_listed_mac_takes_its_listed_lengths_and_gives_the_models_tag() {
@@ -36,6 +37,34 @@ fn every_listed_mac_takes_its_listed_lengths_and_gives_the_models_tag() {
 }
 
 #[test]
+fn clones_parts_and_owning_streams_give_the_same_tag() {
+    let message = test_data(1, 3000);
+    for info in MacInfo::ALL {
+        let mac = AnyMac::new(info.name, &test_data(2, info.key_bytes)).unwrap();
+        let nonce = test_data(3, *info.takes.lengths().end());
+        let tag = mac.tag(&nonce, &message).unwrap();
+        let (header, payload) = message.split_at(12);
+        assert_eq!(mac.verify_parts(&nonce, &[header, payload], tag), Ok(()), "{info:?}");
+        assert_eq!(mac.verify_parts(&nonce, &[payload, header], tag), Err(Error::TagMismatch));
+        for stream in [mac.clone().into_stream(&nonce), Arc::new(mac).shared_stream(&nonce)] {
+            let mut stream = stream.unwrap();
+            stream.update(&message).unwrap();
+            assert_eq!(stream.finish(), Ok(tag), "{info:?}");
+        }
+    }
+}
+
+#[test]
+fn the_bound_without_a_key_is_the_keyed_macs() {
+    let usage = Usage::new(4000, 1 << 20, 1 << 10);
+    for info in MacInfo::ALL {
+        let mac = AnyMac::new(info.name, &test_data(2, info.key_bytes)).unwrap();
+        assert_eq!(info.bound(&usage), mac.bound(&usage), "{info:?}");
+    }
+    assert_eq!(Umac64::bound_for(&usage), Umac64::new(&[7; 16]).bound(&usage));
+}
+
+#[test]
 fn only_the_macs_marked_so_need_one_nonce_length() {
     for info in MacInfo::ALL.iter().filter(|info| info.takes.lengths() == (1..=16)) {
         let mac = AnyMac::new(info.name, &test_data(2, info.key_bytes)).unwrap();
@@ -56,7 +85,7 @@ fn bad_names_keys_and_lengths_are_errors() {
     assert_eq!(toy.info().max_message_bytes, Some(4096));
     let mut stream = toy.stream(&[1]).unwrap();
     assert!(toy.tag(&[1], &[0; 4097]).is_err() && stream.update(&[0; 4097]).is_err());
-    assert!(stream.finish().is_err());
+    assert!(stream.finish().is_err() && toy.tag_parts(&[1], &[&[0; 4096], &[0]]).is_err());
 }
 
 #[test]

@@ -182,6 +182,20 @@ fn the_bound_lasts_with_use_and_never_claims_more_than_the_tag_allows() {
 }
 
 #[test]
+fn without_a_nonce_the_bound_grows_with_the_square_of_the_tags() {
+    for (bytes, tags, attempts, expected) in [
+        (8192, 0, 1, "2^-126.99"),
+        (8192, 1 << 10, 3 << 20, "2^-104.99"),
+        (1500, 1 << 32, 1, "2^-62.99"),
+        (1 << 20, 1 << 32, 1, "2^-56.98"),
+        (1 << 30, 1 << 20, 1, "2^-70.99"),
+    ] {
+        let bound = EncryptedClnh::bound_for(&Usage::new(bytes, tags, attempts));
+        assert_eq!((&*bound.probability.to_string(), bound.evidence), (expected, Evidence::Argued));
+    }
+}
+
+#[test]
 fn the_family_takes_xor_pads_and_no_others() {
     fn is_xor_universal(_: &impl BlockHash<Guarantee = XorUniversal>) {}
     bucket_macros::family! { struct Small = clnh(words = 16, distance = 1), portable = true }

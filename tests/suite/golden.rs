@@ -42,7 +42,9 @@ fn seeds_expand_to_the_same_functions() {
 
 #[test]
 fn macs_give_the_same_tags() {
-    let rows = rows(include_str!("../vectors/macs.tsv"));
+    let files =
+        [include_str!("../vectors/macs.tsv"), include_str!("../vectors/encrypted-clnh.tsv")];
+    let rows = files.map(rows).concat();
     for entry in MACS {
         let key = &KEY[..entry.key_bytes];
         let tagger = (entry.make)(key, bucket_runtime::Backend::detect());

@@ -39,7 +39,10 @@ fn tagger<M: Authenticator + 'static>(mac: M, nonce: fn(&[u8]) -> M::Nonce) -> T
         }
         let mut stream = mac.stream(&nonce(bytes));
         pieces(message, lengths).for_each(|piece| stream.update(piece));
-        stream.finish().as_ref().to_vec()
+        let tag = stream.finish().as_ref().to_vec();
+        let parts: Vec<_> = pieces(message, lengths).collect();
+        assert_eq!(mac.tag_parts(&nonce(bytes), &parts).as_ref(), tag, "{lengths:?}");
+        tag
     })
 }
 
@@ -104,6 +107,7 @@ pub(crate) const MACS: &[Entry] = &[
     entry!("mmx60", Mmx60, None, BLOCKS_OF_4096),
     entry!("mmh96", Mmh96, None, TREE),
     entry!("square96", Square96, None, TREE),
+    entry!("encrypted-clnh", EncryptedClnh, Some(0), &[64, 128, 1024, 8192, 9216, 16384], |_| ()),
     entry!("encrypted-poly", EncryptedPoly, Some(0), &[1024], |_| ()),
     entry!("salted-poly", SaltedPoly, Some(16), &[1024]),
     entry!("indexed-poly", IndexedPoly, Some(4), &[1024]),
@@ -208,6 +212,7 @@ fn several_threads_give_the_same_tag() {
         }
     }
     check(Umac64::new(&[1; 16]), Nonce::from(1), &message);
+    check(EncryptedClnh::new(&KEY), (), &message);
     check(Wide60::new(&KEY), Nonce::from(1), &message);
     check(CageMac::new(&KEY), Nonce::from(1), &message);
     check(Mmh96::new(&KEY), Nonce::from(1), &message);
@@ -244,6 +249,58 @@ fn streams_fit_rustcrypto_and_io() {
     let mut stream = mac.stream(&nonce);
     std::io::copy(&mut &message[..], &mut stream).unwrap();
     assert_eq!(stream.finish(), expected);
+}
+
+#[test]
+fn parts_are_concatenated_and_verified() {
+    let (mac, nonce, message) = (Clnh128::new(&KEY), Nonce::from(4), test_data(2, 9000));
+    assert_eq!(mac.tag_parts(&nonce, &[]), mac.tag(&nonce, &[]));
+    // Both sides of the length from which the parts are streamed.
+    for length in [12, 76, 2047, 2048, 2049, 4095, 4096, 4097, 9000] {
+        let (header, payload) = message[..length].split_at(12);
+        let tag = mac.tag(&nonce, &message[..length]);
+        for parts in [&[header, payload][..], &[&[], header, &[], payload, &[]]] {
+            assert_eq!(mac.verify_parts(&nonce, parts, tag), Ok(()));
+            assert_eq!(
+                mac.verify_parts(&nonce, parts, &tag.as_ref()[..15]),
+                Err(Error::TagMismatch)
+            );
+        }
+        assert_eq!(mac.verify_parts(&nonce, &[payload], tag), Err(Error::TagMismatch));
+    }
+}
+
+#[test]
+fn owning_streams_outlive_the_callers_mac() {
+    let (nonce, message) = (Nonce::from(4), test_data(2, 20_000));
+    let expected = macs::tag("wide60", &KEY, nonce.as_ref(), &message);
+    let mut owned = Wide60::new(&KEY).into_stream(&nonce);
+    let mut shared = std::sync::Arc::new(Wide60::new(&KEY)).shared_stream(&nonce);
+    let on_another_thread = std::thread::spawn(move || {
+        message.chunks(999).for_each(|piece| owned.update(piece));
+        std::io::copy(&mut &message[..], &mut shared).unwrap();
+        [owned.finish(), shared.finish()].map(|tag| tag.as_ref().to_vec())
+    });
+    assert_eq!(on_another_thread.join().unwrap(), [&expected[..]; 2]);
+}
+
+#[test]
+fn the_rustcrypto_forms_replace_hmac() {
+    fn check<M: digest::KeyInit + digest::Mac + digest::FixedOutputReset + Clone>(name: &str) {
+        let message = test_data(2, 20_000);
+        let expected = |length| macs::tag(name, &KEY, &[], &message[..length]);
+        let mut mac = M::new_from_slice(&KEY).unwrap().chain_update(&message[..9999]);
+        let fork = mac.clone().chain_update(&message[9999..]);
+        assert!(fork.clone().verify_slice(&expected(9999)).is_err());
+        fork.verify_slice(&expected(20_000)).unwrap();
+        assert_eq!(mac.finalize_reset().into_bytes()[..], expected(9999));
+        assert_eq!(mac.chain_update(&message[..5]).finalize().into_bytes()[..], expected(5));
+        assert!(
+            [0, 16, 31, 33].iter().all(|&length| M::new_from_slice(&message[..length]).is_err())
+        );
+    }
+    check::<rustcrypto::EncryptedClnhMac>("encrypted-clnh");
+    check::<rustcrypto::EncryptedPolyMac>("encrypted-poly");
 }
 
 #[test]

@@ -116,6 +116,7 @@ fn nothing_at_all_is_left_of_a_named_mac() {
     }
     check!(
         Clnh128,
+        EncryptedClnh,
         Umac128,
         Wide120,
         BucketMac,
@@ -148,6 +149,8 @@ struct Watcher;
 
 thread_local! {
     static SECRET: Cell<Option<[u8; 16]>> = const { Cell::new(None) };
+    /// If set, every freed block that is not all zeros counts as a leak.
+    static ZEROS_ONLY: Cell<bool> = const { Cell::new(false) };
     static LEAKS: Cell<usize> = const { Cell::new(0) };
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
 }
@@ -163,7 +166,10 @@ unsafe impl GlobalAlloc for Watcher {
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         // SAFETY: the block is allocated until the last line.
         unsafe {
-            if SECRET.get().is_some_and(|secret| holds(block, layout.size(), &secret)) {
+            let is_zero = || (0..layout.size()).all(|at| block.add(at).read_volatile() == 0);
+            if SECRET.get().is_some_and(|secret| holds(block, layout.size(), &secret))
+                || ZEROS_ONLY.get() && !is_zero()
+            {
                 LEAKS.set(LEAKS.get() + 1);
             }
             System.dealloc(block, layout);
@@ -187,6 +193,67 @@ fn tables_on_the_heap_are_wiped() {
     }
 }
 
+/// How many blocks `work` frees on this thread without zeroing them.
+fn unwiped_blocks(work: impl FnOnce()) -> usize {
+    // Uninitialised bytes that are copied from the stack into a box must not be zero by luck.
+    #[inline(never)]
+    fn dirty_the_stack() {
+        std::hint::black_box(&mut [0xa5_u8; 256 << 10]);
+    }
+    dirty_the_stack();
+    ZEROS_ONLY.set(true);
+    work();
+    ZEROS_ONLY.set(false);
+    LEAKS.take()
+}
+
+#[test]
+fn every_box_is_zero_when_it_is_freed() {
+    let (key, message) = (key(), test_data(3, 5000));
+    assert_eq!(unwiped_blocks(|| drop(std::hint::black_box(Box::new(key)))), 1);
+    for info in MacInfo::ALL {
+        let nonce = &message[..*info.takes.lengths().end()];
+        let unwiped = unwiped_blocks(|| {
+            let mac = AnyMac::new(info.name, &key[..info.key_bytes]).unwrap();
+            // The last length is too long for `ToyMac`.
+            for length in [0, 100, 5000] {
+                let mut streams =
+                    [mac.stream(nonce), mac.clone().into_stream(nonce)].map(Result::unwrap);
+                streams.iter_mut().for_each(|stream| _ = stream.update(&message[..length]));
+                let [finished, _abandoned] = streams;
+                _ = finished.finish();
+            }
+        });
+        assert_eq!(unwiped, 0, "{}", info.name);
+    }
+    let cage = family("cage");
+    let unwiped = unwiped_blocks(|| {
+        let table = TableHash::new(&cage, &key);
+        Incremental::new(&table).unwrap().append(&message);
+    });
+    assert_eq!(unwiped, 0);
+}
+
+/// The threads also free queues and handles, so this looks for the first piece's hash.
+#[test]
+fn threads_wipe_the_hashes_of_their_pieces() {
+    let (key, message, nonce) = (key(), test_data(3, 8 << 20), Nonce::from(1));
+    let keys = bucket_reference::clnh::Subkeys::new(&key);
+    // H of a piece does not have the term length·s yet.
+    let [r, _, t] = keys.points;
+    let h = bucket_reference::clnh::message_hash(&keys.block_key, [r, 0, t], &message[..128 << 10]);
+    let nh = family("nh(word_bits = 16, words = 4096, passes = 4, stride = 32, signed = true)");
+    let sums = model(&nh).keyed(&subkeys("wide60", &key).bytes(32))(&message[..8192]);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    pool.install(|| {
+        SECRET.set(h.first_chunk().copied());
+        _ = Clnh128::new(&key).par_tag(&nonce, &message);
+        SECRET.set(sums.first_chunk().copied());
+        _ = Wide60::new(&key).par_tag(&nonce, &message);
+        assert_eq!((SECRET.take().is_some(), LEAKS.take()), (true, 0));
+    });
+}
+
 #[test]
 fn keying_and_tagging_do_not_allocate() {
     let (key, message) = (key(), test_data(3, 100_000));
@@ -197,6 +264,7 @@ fn keying_and_tagging_do_not_allocate() {
             let mut stream = mac.stream(&Nonce::from(1));
             stream.update(&message);
             assert!(stream.finish() == mac.tag(&Nonce::from(1), &message));
+            _ = [100, 9000].map(|end| mac.tag_parts(&Nonce::from(1), &[&key, &message[..end]]));
         )*};
     }
     tag!(Clnh128, Umac32, Umac128, Wide60, CageMac, Std60, Square96);

@@ -5,6 +5,8 @@ use super::stream::LengthLimit;
 use super::{AnyTag, MacInfo, tag};
 use crate::{Error, ForgeryBound, Usage};
 use alloc::boxed::Box;
+#[cfg(target_has_atomic = "ptr")]
+use alloc::sync::Arc;
 use core::fmt;
 
 /// Any named MAC, chosen by its name at run time. [`MacInfo::ALL`] lists them.
@@ -12,7 +14,7 @@ use core::fmt;
 /// The keyed MAC lives on the heap. One value serves any number of messages and threads.
 ///
 /// ```
-/// use bucket_runtime::AnyMac;
+/// use bucket_runtime::dynamic::AnyMac;
 ///
 /// let mac = AnyMac::new("umac64", b"abcdefghijklmnop")?;
 /// let tag = mac.tag(b"bcdefghi", b"abc")?;
@@ -63,13 +65,53 @@ impl AnyMac {
         tag::compare(&self.tag(nonce, message)?, tag.as_ref())
     }
 
-    /// Starts a message that comes in pieces.
+    /// The tag of the concatenation of `parts`, such as a header and a payload. The boundaries
+    /// between the parts are not authenticated.
+    ///
+    /// # Errors
+    /// As [`tag`](Self::tag).
+    pub fn tag_parts(&self, nonce: &[u8], parts: &[&[u8]]) -> Result<AnyTag, Error> {
+        let mut limit = LengthLimit::new(self.info.max_message_bytes);
+        parts.iter().try_for_each(|part| limit.add(part.len()))?;
+        self.mac.tag_parts(nonce, parts)
+    }
+
+    /// Checks `tag` against the concatenation of `parts`, in constant time.
+    ///
+    /// # Errors
+    /// As [`verify`](Self::verify).
+    pub fn verify_parts(
+        &self,
+        nonce: &[u8],
+        parts: &[&[u8]],
+        tag: impl AsRef<[u8]>,
+    ) -> Result<(), Error> {
+        tag::compare(&self.tag_parts(nonce, parts)?, tag.as_ref())
+    }
+
+    /// Starts a message that arrives in pieces.
     ///
     /// # Errors
     /// If the MAC does not take a nonce of this length.
     pub fn stream(&self, nonce: &[u8]) -> Result<AnyStream<'_>, Error> {
-        let limit = LengthLimit::new(self.info.max_message_bytes);
-        Ok(AnyStream { mac: self, state: self.mac.start(nonce)?, limit })
+        AnyStream::start(Holder::Borrowed(self), nonce)
+    }
+
+    /// Starts a stream that owns this MAC.
+    ///
+    /// # Errors
+    /// As [`stream`](Self::stream).
+    pub fn into_stream(self, nonce: &[u8]) -> Result<AnyStream<'static>, Error> {
+        AnyStream::start(Holder::Owned(self), nonce)
+    }
+
+    /// Starts a stream that holds a clone of this `Arc`.
+    ///
+    /// # Errors
+    /// As [`stream`](Self::stream).
+    #[cfg(target_has_atomic = "ptr")]
+    pub fn shared_stream(self: &Arc<Self>, nonce: &[u8]) -> Result<AnyStream<'static>, Error> {
+        AnyStream::start(Holder::Shared(Arc::clone(self)), nonce)
     }
 
     /// What the MAC guarantees under `usage`. It does not depend on the key.
@@ -79,27 +121,57 @@ impl AnyMac {
     }
 }
 
+impl Clone for AnyMac {
+    fn clone(&self) -> Self {
+        Self { info: self.info, mac: self.mac.clone_box() }
+    }
+}
+
 impl fmt::Debug for AnyMac {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("AnyMac").field("name", &self.info.name).finish_non_exhaustive()
     }
 }
 
-/// An [`AnyMac`] message that comes in pieces. With `std` it is an `io::Write`.
+/// An [`AnyMac`] message that arrives in pieces. With `std` it implements `io::Write`.
 #[must_use]
 pub struct AnyStream<'a> {
-    mac: &'a AnyMac,
+    mac: Holder<'a>,
     state: Box<DynState>,
     limit: LengthLimit,
 }
 
-impl AnyStream<'_> {
+/// How a stream holds its MAC.
+enum Holder<'a> {
+    Borrowed(&'a AnyMac),
+    Owned(AnyMac),
+    #[cfg(target_has_atomic = "ptr")]
+    Shared(Arc<AnyMac>),
+}
+
+impl Holder<'_> {
+    fn get(&self) -> &AnyMac {
+        match self {
+            Self::Borrowed(mac) => mac,
+            Self::Owned(mac) => mac,
+            #[cfg(target_has_atomic = "ptr")]
+            Self::Shared(mac) => mac,
+        }
+    }
+}
+
+impl<'a> AnyStream<'a> {
+    fn start(mac: Holder<'a>, nonce: &[u8]) -> Result<Self, Error> {
+        let limit = LengthLimit::new(mac.get().info.max_message_bytes);
+        Ok(Self { state: mac.get().mac.start(nonce)?, mac, limit })
+    }
+
     /// Adds the next piece.
     ///
     /// # Errors
     /// Only past the MAC's [longest message](MacInfo::max_message_bytes), if it has one.
     pub fn update(&mut self, data: &[u8]) -> Result<(), Error> {
-        self.limit.add(data.len()).map(|()| self.mac.mac.update(&mut *self.state, data))
+        self.limit.add(data.len()).map(|()| self.mac.get().mac.update(&mut *self.state, data))
     }
 
     /// The tag of all the pieces.
@@ -107,7 +179,7 @@ impl AnyStream<'_> {
     /// # Errors
     /// If an [`update`](Self::update) failed.
     pub fn finish(mut self) -> Result<AnyTag, Error> {
-        self.limit.add(0).map(|()| self.mac.mac.finish(&mut *self.state))
+        self.limit.add(0).map(|()| self.mac.get().mac.finish(&mut *self.state))
     }
 
     /// Checks `tag` in constant time.

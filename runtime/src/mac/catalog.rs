@@ -110,6 +110,12 @@ macro_rules! catalog {
                 match self.id { $(Id::$mac => $mac::self_test()),* }
             }
 
+            /// What this MAC guarantees under `usage`.
+            #[must_use]
+            pub fn bound(&self, usage: &Usage) -> ForgeryBound {
+                match self.id { $(Id::$mac => $mac::bound_for(usage)),* }
+            }
+
             #[cfg(feature = "alloc")]
             pub(super) fn keyed(&self, key: &[u8]) -> Result<Box<dyn DynMac>, Error> {
                 match self.id { $(Id::$mac => boxed(key, |key| $mac::new(key)$(.$field)?)),* }
@@ -161,6 +167,7 @@ catalog! {
     Mmx60 "mmx60" Takes::Nonce, BLOCKS [0xc80dcf2ae9429f54] "after the 1999 UMAC-MMX-60";
     Mmh96 "mmh96" Takes::Nonce, BLOCKS [0xa713ccd93e10e610] "Wegman–Carter on a tree of MMH32";
     Square96 "square96" Takes::Nonce, BLOCKS [0xe379c0b9c8eed618] "Wegman–Carter on a tree of Square Hash";
+    EncryptedClnh "encrypted-clnh" Takes::Nothing, BLOCKS [0xe3092f0247771688] "no nonce; AES of clnh128's hash";
     EncryptedPoly "encrypted-poly" Takes::Nothing, SHORT [0x650c96827d76fe9c] "stateless; hash-then-encrypt";
     SaltedPoly "salted-poly" Takes::Salt(16), SHORT [0xf43994d089b39654] "stateless; a polynomial with a full salt";
     IndexedPoly "indexed-poly" Takes::Salt(4), SHORT [0x19ed1a1733337a54] "stateless; our variant with a short salt";

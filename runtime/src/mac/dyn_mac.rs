@@ -28,10 +28,14 @@ pub(super) trait DynMac: Send + Sync {
     #[cfg(feature = "alloc")]
     fn finish(&self, state: &mut DynState) -> AnyTag;
     #[cfg(feature = "alloc")]
+    fn tag_parts(&self, nonce: &[u8], parts: &[&[u8]]) -> Result<AnyTag, Error>;
+    #[cfg(feature = "alloc")]
+    fn clone_box(&self) -> Box<dyn DynMac>;
+    #[cfg(feature = "alloc")]
     fn bound(&self, usage: &Usage) -> ForgeryBound;
 }
 
-impl<M: Authenticator<Nonce: FromBytes, State: Send + Sync + 'static>> DynMac for M {
+impl<M: Authenticator<Nonce: FromBytes, State: Send + Sync> + Clone + 'static> DynMac for M {
     fn tag(&self, nonce: &[u8], message: &[u8]) -> Result<AnyTag, Error> {
         Ok(AnyTag::new(Authenticator::tag(self, &FromBytes::from_bytes(nonce)?, message).as_ref()))
     }
@@ -57,6 +61,17 @@ impl<M: Authenticator<Nonce: FromBytes, State: Send + Sync + 'static>> DynMac fo
     #[cfg(feature = "alloc")]
     fn finish(&self, state: &mut DynState) -> AnyTag {
         AnyTag::new(Authenticator::finish(self, downcast(state), &[]).as_ref())
+    }
+
+    #[cfg(feature = "alloc")]
+    fn tag_parts(&self, nonce: &[u8], parts: &[&[u8]]) -> Result<AnyTag, Error> {
+        let tag = Authenticator::tag_parts(self, &FromBytes::from_bytes(nonce)?, parts);
+        Ok(AnyTag::new(tag.as_ref()))
+    }
+
+    #[cfg(feature = "alloc")]
+    fn clone_box(&self) -> Box<dyn DynMac> {
+        Box::new(self.clone())
     }
 
     #[cfg(feature = "alloc")]

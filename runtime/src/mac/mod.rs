@@ -23,20 +23,26 @@ mod wide;
 pub use any::{AnyMac, AnyStream};
 pub use bucket::{BucketMac, CageMac};
 pub use catalog::{MacInfo, Takes};
-pub use clnh::Clnh128;
+pub use clnh::{Clnh128, EncryptedClnh};
 pub use nonce::{Nonce, Salt};
 pub use paper::{Figure1, Mmx15, Mmx30, Mmx60, Std30, Std60};
 pub use self_test::self_test;
 pub use signer::Signer;
 pub use stateless::{EncryptedPoly, IndexedPoly, Mdr, SaltedPoly};
-pub use stream::Stream;
+pub use stream::{OwnedStream, Stream};
 pub use tag::{AnyTag, Tag};
 pub use toy::{ToyMac, ToyStream};
 pub use tree::{Mmh96, Square96};
 pub use umac::{Umac32, Umac64, Umac96, Umac128};
 pub use wide::{Wide60, Wide120};
 
+use crate::parts::Pending;
 use crate::{Error, ForgeryBound, Usage};
+#[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+use alloc::sync::Arc;
+
+/// Up to this length, joining a message's parts on the stack is faster than streaming them.
+const MAX_JOINED_BYTES: usize = 2048;
 
 /// A keyed MAC for messages of any length. One value serves any number of messages and threads.
 ///
@@ -55,9 +61,24 @@ pub trait Authenticator: crate::Sealed + Send + Sync + Sized {
         self.finish(&mut self.start(nonce), message)
     }
 
-    /// The same tag as [`tag`](Self::tag), with the first level hashed on rayon's threads.
-    /// Below 2 MiB that would not pay, so this is then `tag` itself. It needs free cores: on a busy
-    /// machine it may wait for a thread. A MAC that is inherently serial uses one.
+    /// The tag of the concatenation of `parts`, such as a header and a payload. It does not
+    /// allocate. The boundaries between the parts are not authenticated.
+    #[inline]
+    fn tag_parts(&self, nonce: &Self::Nonce, parts: &[&[u8]]) -> Self::Tag {
+        let length = parts.iter().fold(0, |sum: usize, part| sum.saturating_add(part.len()));
+        if length > MAX_JOINED_BYTES {
+            return tag_by_streaming(self, nonce, parts);
+        }
+        let mut joined = Pending::<MAX_JOINED_BYTES>::default();
+        parts.iter().for_each(|part| joined.keep(part));
+        self.tag(nonce, joined.rest())
+    }
+
+    /// The same tag as [`tag`](Self::tag), with the first level hashed on several threads.
+    ///
+    /// It starts its own threads, up to as many as rayon's current pool has, so it works even when
+    /// that pool is busy or blocked. Below 2 MiB, and for a MAC that is inherently serial, it uses
+    /// only the calling thread.
     #[cfg(feature = "rayon")]
     #[inline]
     fn par_tag(&self, nonce: &Self::Nonce, message: &[u8]) -> Self::Tag {
@@ -77,10 +98,32 @@ pub trait Authenticator: crate::Sealed + Send + Sync + Sized {
         tag::compare(self.tag(nonce, message).as_ref(), tag)
     }
 
-    /// Starts a message that comes in pieces.
+    /// Checks `tag` against the concatenation of `parts`, in constant time.
+    ///
+    /// # Errors
+    /// As [`verify`](Self::verify).
+    #[inline]
+    fn verify_parts(&self, nonce: &Self::Nonce, parts: &[&[u8]], tag: &[u8]) -> Result<(), Error> {
+        tag::compare(self.tag_parts(nonce, parts).as_ref(), tag)
+    }
+
+    /// Starts a message that arrives in pieces.
     #[inline]
     fn stream(&self, nonce: &Self::Nonce) -> Stream<'_, Self> {
-        Stream::new(self, nonce)
+        Stream::start(self, nonce)
+    }
+
+    /// Starts a stream that owns this MAC.
+    #[inline]
+    fn into_stream(self, nonce: &Self::Nonce) -> OwnedStream<Self> {
+        Stream::start(self, nonce)
+    }
+
+    /// Starts a stream that holds a clone of this `Arc`.
+    #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+    #[inline]
+    fn shared_stream(self: &Arc<Self>, nonce: &Self::Nonce) -> OwnedStream<Self, Arc<Self>> {
+        Stream::start(Arc::clone(self), nonce)
     }
 
     /// What the MAC guarantees under `usage`. It does not depend on the key.
@@ -103,7 +146,16 @@ pub trait Authenticator: crate::Sealed + Send + Sync + Sized {
     fn finish(&self, state: &mut Self::State, last: &[u8]) -> Self::Tag;
 }
 
-/// Out of line, so that a short message does not pay for this function's stack.
+/// Not inlined, so that a short message does not pay for the state on the stack.
+#[inline(never)]
+fn tag_by_streaming<M: Authenticator>(mac: &M, nonce: &M::Nonce, parts: &[&[u8]]) -> M::Tag {
+    let (last, earlier) = parts.split_last().expect("a long message has a part");
+    let mut state = mac.start(nonce);
+    earlier.iter().for_each(|part| mac.update(&mut state, part));
+    mac.finish(&mut state, last)
+}
+
+/// Not inlined, so that a short message does not pay for the state on the stack.
 #[cfg(feature = "rayon")]
 #[inline(never)]
 fn tag_on_threads<M: Authenticator>(mac: &M, nonce: &M::Nonce, message: &[u8]) -> M::Tag {

@@ -30,7 +30,7 @@ macro_rules! named_mac {
     };
 }
 
-/// Adds the length constants, `new` and `new_with_backend`. `$construct` builds `Self`.
+/// Adds the length constants, the constructors and `bound_for`. `$construct` builds `Self`.
 macro_rules! constructors {
     ($name:ty, $key_bytes:literal, $tag_bytes:literal, |$key:ident, $backend:ident| $construct:expr) => {
         impl $name {
@@ -59,6 +59,14 @@ macro_rules! constructors {
                 Ok(Self::keyed(key, backend))
             }
 
+            /// What this MAC guarantees under `usage`, for callers that have no key.
+            #[inline(never)]
+            #[must_use]
+            pub fn bound_for(usage: &crate::Usage) -> crate::ForgeryBound {
+                // The bound is computed from the MAC's parts, but does not depend on their keys.
+                Self::new(&[0; $key_bytes]).bound(usage)
+            }
+
             /// The parts of a MAC take up to 29 KiB, so `$construct` should avoid passing them
             /// through a `Result`. Each one costs another copy on the stack.
             #[inline(never)]
@@ -84,8 +92,16 @@ macro_rules! methods {
                 crate::Authenticator::tag(self, &($(*$argument)?), message)
             }
 
-            /// The same tag, computed on [several threads](crate::Authenticator::par_tag) if the
-            /// message is long.
+            /// The tag of the concatenation of `parts`, such as a header and a payload. It does not
+            /// allocate. The boundaries between the parts are not authenticated.
+            #[inline]
+            #[must_use]
+            pub fn tag_parts(&self, $($argument: &$nonce,)? parts: &[&[u8]]) -> crate::Tag<$tag_bytes> {
+                crate::Authenticator::tag_parts(self, &($(*$argument)?), parts)
+            }
+
+            /// The same tag as [`tag`](Self::tag), computed on
+            /// [several threads](crate::Authenticator::par_tag) if the message is long.
             #[cfg(feature = "rayon")]
             #[inline]
             #[must_use]
@@ -102,10 +118,32 @@ macro_rules! methods {
                 crate::Authenticator::verify(self, &($(*$argument)?), message, tag.as_ref())
             }
 
+            /// Checks `tag` against the concatenation of `parts`, in constant time.
+            ///
+            /// # Errors
+            /// If it is not their tag, or has the wrong length.
+            #[inline]
+            pub fn verify_parts(&self, $($argument: &$nonce,)? parts: &[&[u8]], tag: impl AsRef<[u8]>) -> Result<(), crate::Error> {
+                crate::Authenticator::verify_parts(self, &($(*$argument)?), parts, tag.as_ref())
+            }
+
             /// Starts a message that arrives in pieces.
             #[inline]
             pub fn stream(&self $(, $argument: &$nonce)?) -> crate::Stream<'_, Self> {
                 crate::Authenticator::stream(self, &($(*$argument)?))
+            }
+
+            /// Starts a stream that owns this MAC.
+            #[inline]
+            pub fn into_stream(self $(, $argument: &$nonce)?) -> crate::macs::OwnedStream<Self> {
+                crate::Authenticator::into_stream(self, &($(*$argument)?))
+            }
+
+            /// Starts a stream that holds a clone of this `Arc`.
+            #[cfg(all(feature = "alloc", target_has_atomic = "ptr"))]
+            #[inline]
+            pub fn shared_stream(self: &alloc::sync::Arc<Self> $(, $argument: &$nonce)?) -> crate::macs::OwnedStream<Self, alloc::sync::Arc<Self>> {
+                crate::Authenticator::shared_stream(self, &($(*$argument)?))
             }
 
             /// What the MAC guarantees under `usage`. It does not depend on the key.

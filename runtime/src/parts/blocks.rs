@@ -72,8 +72,9 @@ impl<const BLOCK: usize> Pending<BLOCK> {
         rest
     }
 
+    /// Appends `bytes`, which must fit.
     #[inline]
-    fn keep(&mut self, bytes: &[u8]) {
+    pub(crate) fn keep(&mut self, bytes: &[u8]) {
         self.bytes.try_extend_from_slice(bytes).expect("constructors check that a block fits");
     }
 

@@ -10,6 +10,7 @@ macro_rules! for_each_mac {
     ($each:ident) => {
         let nonce = Nonce::from(1);
         $each!(Clnh128 "clnh128" 48 nonce);
+        $each!(EncryptedClnh "encrypted-clnh" 48);
         $each!(Umac32 "umac32" 24 nonce);
         $each!(Umac64 "umac64" 24 nonce);
         $each!(Umac96 "umac96" 24 nonce);

@@ -86,6 +86,21 @@ pub fn hash(distance: usize, key: &[u8], input: &[u8]) -> Vec<u8> {
     }
 }
 
+/// The block key that the AES key kₑ expands to.
+pub fn expand_block_key(expansion: &[u8]) -> Vec<u8> {
+    (0..520u128).flat_map(|i| aes(expansion, &i.to_le_bytes())).collect()
+}
+
+/// H, under a block key and r, s and t.
+pub fn message_hash(block_key: &[u8], points: [u128; 3], message: &[u8]) -> Vec<u8> {
+    let key = lanes(block_key);
+    let sums = |block: &[u8]| {
+        FULL.distance_2(&key, &lanes(&zero_extend(block, block.len().next_multiple_of(64))))
+    };
+    let blocks: Vec<_> = message.chunks(8192).map(sums).collect();
+    FULL.combine(points, &blocks, message.len()).to_le_bytes().to_vec()
+}
+
 /// What `Clnh128` derives from its key.
 pub struct Subkeys {
     /// The AES key that expands the block key.
@@ -113,18 +128,13 @@ impl Subkeys {
             long_nonces: value(2),
             tags: value(3),
             points: lanes(&bytes[64..112]).try_into().unwrap(),
-            block_key: (0..520u128).flat_map(|i| aes(&value(0), &i.to_le_bytes())).collect(),
+            block_key: expand_block_key(&value(0)),
         }
     }
 
     /// H.
     pub fn hash(&self, message: &[u8]) -> Vec<u8> {
-        let key = lanes(&self.block_key);
-        let sums = |block: &[u8]| {
-            FULL.distance_2(&key, &lanes(&zero_extend(block, block.len().next_multiple_of(64))))
-        };
-        let blocks: Vec<_> = message.chunks(8192).map(sums).collect();
-        FULL.combine(self.points, &blocks, message.len()).to_le_bytes().to_vec()
+        message_hash(&self.block_key, self.points, message)
     }
 
     /// The pad of a nonce of 1 to 16 bytes.
@@ -142,4 +152,12 @@ impl Subkeys {
     pub fn tag(&self, nonce: &[u8], message: &[u8]) -> Vec<u8> {
         aes(&self.tags, &xor(&self.hash(message), &self.pad(nonce)))
     }
+}
+
+/// `EncryptedClnh`'s tag.
+pub fn encrypted(key: &[u8], message: &[u8]) -> Vec<u8> {
+    let bytes = [0, 1].map(|counter| chacha20_block(key, label("enc-clnh"), counter)).concat();
+    let block_key = expand_block_key(&bytes[..16]);
+    let points = lanes(&bytes[16..64]).try_into().unwrap();
+    aes(&bytes[64..80], &message_hash(&block_key, points, message))
 }

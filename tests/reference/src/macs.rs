@@ -174,6 +174,9 @@ pub fn tag(name: &str, key: &[u8], nonce: &[u8], message: &[u8]) -> Vec<u8> {
     if name == "clnh128" {
         return crate::clnh::Subkeys::new(key).tag(nonce, message);
     }
+    if name == "encrypted-clnh" {
+        return crate::clnh::encrypted(key, message);
+    }
     let stream = &mut subkeys(name, key);
     let draw_pad = |stream: &mut Stream, length| {
         let keys = stream.bytes(48);

@@ -19,6 +19,7 @@ use crate::arch::{AnyMultiplier, Multiplier, dispatch};
 use crate::backend::Supported;
 use crate::bound::BoundFields;
 use crate::cipher::Aes;
+use crate::expand::KeyStream;
 use crate::parts::Pending;
 use crate::primitives::common::{array, opaque};
 use crate::{Bound, Evidence, Inline, Probability, Universality};
@@ -55,6 +56,14 @@ impl ClnhHash {
         Aes::new(expansion_key, backend.get()).encrypt_each(lanes);
         let ([r, s, t], multiplier) = (rst.map(Factor::new), AnyMultiplier::fastest(backend));
         Self { block_key, r, s, t, multiplier }
+    }
+
+    /// Reads kₑ, r, s and t from `subkeys`, in that order.
+    #[inline(always)]
+    pub(crate) fn draw(subkeys: &mut KeyStream, backend: Supported) -> Self {
+        let bytes = subkeys.array::<64>();
+        let [expansion_key, r, s, t] = bytes.as_chunks().0 else { unreachable!() };
+        Self::new(expansion_key, [r, s, t], backend)
     }
 
     /// H is XOR-universal at (b + 1)/2^128, for messages of up to b blocks.

@@ -3,10 +3,12 @@
 //! The tag is AES(kₜ, H(message) ⊕ pad), where the pad is AES of the nonce. This file has the
 //! subkeys, the pad and the last AES. `hash.rs` has H, and `field.rs` the arithmetic under it.
 
+mod encrypted;
 mod field;
 mod hash;
 mod progress;
 
+pub use encrypted::EncryptedClnh;
 pub(crate) use hash::{ClnhHash, ClnhState};
 
 use super::named::named_mac;

@@ -1,4 +1,4 @@
-//! How a command ends early, and the exit status that says so.
+//! The errors that end a command, and their exit statuses.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -10,11 +10,11 @@ pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 pub(crate) enum Failure {
     /// A check failed.
     Check(String),
-    /// A check failed, and only the status is to say so.
+    /// A check failed, and no message is wanted.
     QuietCheck,
     /// The usage or the input is bad, or the output cannot be written.
     Input(String),
-    /// Nobody reads the output any more, which is not an error.
+    /// The reader of stdout has closed its pipe, which is not an error.
     ClosedPipe,
 }
 
@@ -36,7 +36,7 @@ impl From<bucket_runtime::Error> for Failure {
     }
 }
 
-/// Says what failed, if anything did.
+/// Prints the failure, if there is one, and returns the exit status.
 pub(crate) fn exit_status(outcome: Outcome) -> ExitCode {
     if let Err(Failure::Check(message) | Failure::Input(message)) = &outcome {
         warn(message);
@@ -51,8 +51,8 @@ pub(crate) fn exit_status(outcome: Outcome) -> ExitCode {
 
 static WARNING_LOST: AtomicBool = AtomicBool::new(false);
 
-/// Says something on standard error. Closing that asks for silence; any other failure to write it
-/// shows in the exit status.
+/// Prints a message on stderr. A closed stderr is ignored, but any other failure to write turns a
+/// successful exit status into 2.
 pub(crate) fn warn(message: impl Display) {
     let written = io::stderr().write_all(format!("bucket: {message}\n").as_bytes());
     if written.is_err_and(|error| error.kind() != io::ErrorKind::BrokenPipe) {

@@ -1,28 +1,32 @@
-//! Telling when two names mean one stream, or one file.
+//! Detecting that two paths refer to the same stream or file.
+//!
+//! This catches two mistakes: reading one pipe twice, as in `--key-file /dev/stdin -`, and tagging
+//! the file that the list is being written to.
 
 use crate::failure::{Failure, Outcome};
 use crate::input::{is_stdin, shown};
 use std::collections::hash_map::{Entry, HashMap};
 use std::path::{Path, PathBuf};
 
-pub(crate) use system::OutputFile;
+pub(crate) use system::StdoutFile;
 
-/// The inputs that can be read only once, and what each is for. A second reader would find such an
-/// input empty, and give the right tag of the wrong message.
+/// The inputs that can be read only once, and what each is used for. A second reader would find
+/// such an input empty, and would silently tag an empty message.
 #[derive(Default)]
 pub(crate) struct Streams(HashMap<system::StreamId, (&'static str, PathBuf)>);
 
 impl Streams {
-    /// Starts with the key's file, where `-` is a name like any other.
+    /// Registers the key file. As a key file, `-` is an ordinary name and does not mean stdin.
     pub(crate) fn with_key(key_file: &Path) -> Self {
         let stream = system::named_stream(key_file);
         Self(stream.map(|stream| (stream, ("the key", key_file.into()))).into_iter().collect())
     }
 
-    /// Call this before opening `path`: a named pipe that is opened twice waits for ever.
+    /// Registers an input, and fails if it is a stream that is already in use. Call this before
+    /// opening `path`, because opening a named pipe for the second time blocks forever.
     pub(crate) fn claim(&mut self, path: &Path, role: &'static str) -> Outcome {
         let stream = match is_stdin(path) {
-            true => system::standard_input(),
+            true => system::stdin(),
             false => system::named_stream(path),
         };
         match stream.map(|stream| self.0.entry(stream)) {
@@ -50,12 +54,12 @@ impl Streams {
 #[cfg(unix)]
 mod system {
     use super::{Path, is_stdin};
-    use std::fs::{self, File, Metadata};
+    use crate::stdio;
+    use std::fs::{self, Metadata};
     use std::io;
-    use std::os::fd::AsFd;
     use std::os::unix::fs::{FileTypeExt, MetadataExt};
 
-    /// As many as Linux follows.
+    /// The longest chain of symbolic links that Linux follows.
     const MOST_LINKS: usize = 40;
 
     /// The device and the inode.
@@ -65,29 +69,25 @@ mod system {
         (metadata.dev(), metadata.ino())
     }
 
-    fn metadata_of(stream: impl AsFd) -> Option<Metadata> {
-        File::from(stream.as_fd().try_clone_to_owned().ok()?).metadata().ok()
-    }
-
-    /// Every reader of /dev/null gets the same.
+    /// /dev/null is exempt, because every reader finds it empty.
     fn unless_null(metadata: &Metadata) -> Option<StreamId> {
         let is_null = metadata.file_type().is_char_device()
             && fs::metadata("/dev/null").is_ok_and(|null| null.rdev() == metadata.rdev());
         (!is_null).then(|| id(metadata))
     }
 
-    pub(super) fn standard_input() -> Option<StreamId> {
-        unless_null(&metadata_of(io::stdin())?)
+    pub(super) fn stdin() -> Option<StreamId> {
+        unless_null(&stdio::metadata(io::stdin()).ok()?)
     }
 
-    /// `None` for what each reader opens anew, such as a file by its own name.
+    /// Returns `None` if `path` can be opened and read more than once, as a regular file can.
     pub(super) fn named_stream(path: &Path) -> Option<StreamId> {
         let own = path.symlink_metadata().ok()?;
         let may_be_descriptor = own.is_symlink() || path.starts_with("/dev/fd");
         let metadata = if own.is_symlink() { path.metadata().ok()? } else { own };
         let kind = metadata.file_type();
-        let flows = kind.is_fifo() || kind.is_socket() || kind.is_char_device();
-        unless_null(&metadata).filter(|_| flows || may_be_descriptor && is_descriptor(path))
+        let is_stream = kind.is_fifo() || kind.is_socket() || kind.is_char_device();
+        unless_null(&metadata).filter(|_| is_stream || may_be_descriptor && is_descriptor(path))
     }
 
     /// Whether `path` leads into /dev/fd, as /dev/stdin does.
@@ -100,17 +100,17 @@ mod system {
         })
     }
 
-    /// The file that standard output goes to.
-    pub(crate) struct OutputFile(StreamId);
+    /// The file that stdout goes to.
+    pub(crate) struct StdoutFile(StreamId);
 
-    impl OutputFile {
+    impl StdoutFile {
         pub(crate) fn find() -> Option<Self> {
-            metadata_of(io::stdout()).filter(Metadata::is_file).map(|file| Self(id(&file)))
+            stdio::metadata(io::stdout()).ok().filter(Metadata::is_file).map(|file| Self(id(&file)))
         }
 
-        /// `metadata` is that of `path`, if it names a file.
+        /// Whether `path`, whose metadata the caller has already read, is this file.
         pub(crate) fn is(&self, path: &Path, metadata: Option<&Metadata>) -> bool {
-            let input = if is_stdin(path) { standard_input() } else { metadata.map(id) };
+            let input = if is_stdin(path) { stdin() } else { metadata.map(id) };
             input == Some(self.0)
         }
     }
@@ -122,11 +122,11 @@ mod system {
     use same_file::Handle;
     use std::fs::Metadata;
 
-    /// Standard input has only one name here.
+    /// The only stream that is detected on Windows is stdin, under the name `-`.
     #[derive(PartialEq, Eq, Hash)]
     pub(super) struct StreamId;
 
-    pub(super) fn standard_input() -> Option<StreamId> {
+    pub(super) fn stdin() -> Option<StreamId> {
         Some(StreamId)
     }
 
@@ -134,15 +134,15 @@ mod system {
         None
     }
 
-    /// The file that standard output goes to.
-    pub(crate) struct OutputFile(Handle);
+    /// The file that stdout goes to.
+    pub(crate) struct StdoutFile(Handle);
 
-    impl OutputFile {
+    impl StdoutFile {
         pub(crate) fn find() -> Option<Self> {
             Handle::stdout().ok().map(Self)
         }
 
-        /// `metadata` is that of `path`, if it names a file.
+        /// Whether `path`, whose metadata the caller has already read, is this file.
         pub(crate) fn is(&self, path: &Path, metadata: Option<&Metadata>) -> bool {
             metadata.is_some_and(Metadata::is_file)
                 && Handle::from_path(path).is_ok_and(|file| file == self.0)

@@ -1,4 +1,4 @@
-//! Reading files and standard input in constant memory.
+//! Reading files and stdin in constant memory.
 
 use crate::failure::{Failure, Outcome};
 use crate::stdio;
@@ -35,40 +35,17 @@ pub(crate) fn unreadable(path: &Path, error: &io::Error) -> Failure {
 }
 
 pub(crate) fn open(path: &Path) -> Outcome<Box<dyn Read>> {
-    Ok(Box::new(Input::open(path)?))
+    let opened: io::Result<Box<dyn Read>> = match is_stdin(path) {
+        true => stdio::input().map(|stdin| Box::new(stdin) as _),
+        false => File::open(path).map(|file| Box::new(file) as _),
+    };
+    opened.map_err(|error| unreadable(path, &error))
 }
 
-enum Input {
-    Stdin(io::Stdin),
-    File(File),
-}
-
-impl Input {
-    fn open(path: &Path) -> Outcome<Self> {
-        match is_stdin(path) {
-            true => stdio::input().map(Self::Stdin),
-            false => File::open(path).map(Self::File),
-        }
-        .map_err(|error| unreadable(path, &error))
-    }
-
-    /// The current size, if this is a regular file.
-    fn size(&self) -> Option<u64> {
-        let metadata = match self {
-            Self::Stdin(_) => stdio::input_metadata(),
-            Self::File(file) => file.metadata(),
-        };
-        metadata.ok().filter(Metadata::is_file).map(|file| file.len())
-    }
-}
-
-impl Read for Input {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        match self {
-            Self::Stdin(stdin) => stdin.read(buffer),
-            Self::File(file) => file.read(buffer),
-        }
-    }
+/// The current size of an input, if it is a regular file.
+fn size_of_file(path: &Path) -> Option<u64> {
+    let metadata = if is_stdin(path) { stdio::metadata(io::stdin()) } else { path.metadata() };
+    metadata.ok().filter(Metadata::is_file).map(|file| file.len())
 }
 
 /// Reads one file after another through the same buffer.
@@ -88,8 +65,8 @@ impl Reader {
     ) -> Outcome<Option<String>> {
         let start = self.0.as_ptr().addr().wrapping_neg() % PAGE_BYTES;
         let buffer = &mut self.0[start..][..PIECE_BYTES];
-        let (mut file, began) = (Input::open(path)?, Instant::now());
-        let (size, mut total, mut progress) = (file.size(), 0, None);
+        let (mut file, began) = (open(path)?, Instant::now());
+        let (size, mut total, mut progress) = (size_of_file(path), 0, None);
         loop {
             let length = match file.read(buffer) {
                 Ok(0) => break,
@@ -107,7 +84,7 @@ impl Reader {
             }
         }
         // `total` is no guide: files in /proc and /sys report sizes that are not their lengths.
-        Ok(size.zip(file.size()).filter(|(before, after)| before != after).map(|(before, after)| {
+        Ok(size.zip(size_of_file(path)).filter(|(before, after)| before != after).map(|(before, after)| {
             format!(
                 "warning: {}: its size changed from {before} to {after} bytes while it was read; \
                  try again when nothing is writing to it",
@@ -127,7 +104,7 @@ fn file_progress(path: &Path, size: Option<u64>, done: u64) -> ProgressBar {
     bar
 }
 
-/// A bar on standard error, if that is a terminal. It vanishes when dropped.
+/// A progress bar on stderr, if that is a terminal. It is erased when dropped.
 pub(crate) fn progress_bar(length: u64, template: &str) -> ProgressBar {
     let style = ProgressStyle::with_template(template).expect("the templates are valid");
     ProgressBar::new(length).with_style(style).with_finish(ProgressFinish::AndClear)

@@ -1,4 +1,4 @@
-//! The named MACs, as the command line names them.
+//! Looking up and keying the MAC that the command line names.
 
 use crate::failure::{Failure, Outcome};
 use bucket_runtime::tag_list::Sealer;
@@ -34,7 +34,7 @@ pub(crate) fn keyed(mac: &MacInfo, key_file: &Path) -> Outcome<(AnyMac, Sealer)>
     Ok((AnyMac::new(mac.name, &key)?, Sealer::new(mac, &key)?))
 }
 
-/// No bound depends on the key.
+/// No bound depends on the key, so any key will do.
 pub(crate) fn bound(mac: &MacInfo, usage: &Usage) -> ForgeryBound {
     AnyMac::new(mac.name, &vec![0; mac.key_bytes]).expect("the list has this MAC").bound(usage)
 }

@@ -57,7 +57,7 @@ pub(crate) fn counted(count: impl Into<u128>, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Past 2^64 a JSON number can only be approximate.
+/// Numbers from 2^64 on become floating-point, since `serde_json` has no wider integer.
 pub(crate) fn json_number(number: u128) -> serde_json::Value {
     u64::try_from(number).map_or_else(|_| (number as f64).into(), Into::into)
 }

@@ -11,12 +11,14 @@ pub(crate) fn input() -> io::Result<Stdin> {
     system::check(Stream::Input).map(|()| io::stdin())
 }
 
-pub(crate) fn input_metadata() -> io::Result<Metadata> {
-    #[cfg(unix)]
-    let duplicate = std::os::fd::AsFd::as_fd(&io::stdin()).try_clone_to_owned()?;
-    #[cfg(windows)]
-    let duplicate = std::os::windows::io::AsHandle::as_handle(&io::stdin()).try_clone_to_owned()?;
-    File::from(duplicate).metadata()
+#[cfg(unix)]
+pub(crate) fn metadata(stream: impl std::os::fd::AsFd) -> io::Result<Metadata> {
+    File::from(stream.as_fd().try_clone_to_owned()?).metadata()
+}
+
+#[cfg(windows)]
+pub(crate) fn metadata(stream: impl std::os::windows::io::AsHandle) -> io::Result<Metadata> {
+    File::from(stream.as_handle().try_clone_to_owned()?).metadata()
 }
 
 /// Fails if stdout cannot be written.

@@ -7,14 +7,14 @@ use walkdir::{DirEntry, WalkDir};
 
 pub(crate) enum Found {
     File(PathBuf),
-    /// Something that is no file, and what to say about it.
+    /// Something other than a regular file or a folder, with the notice to print for it.
     LeftOut(String),
     Unreadable(Failure),
 }
 
-/// Each folder's entries are sorted by their bytes, and a subfolder is entered at its place.
+/// Walks depth-first, with each folder's entries sorted by the bytes of their names.
 pub(crate) fn walk(folder: &Path) -> impl Iterator<Item = Found> {
-    // The paths in one folder differ only in their last part, which is slow to split off.
+    // Comparing whole paths gives the same order as comparing file names, and is faster.
     let by_name = |a: &DirEntry, b: &DirEntry| a.path().as_os_str().cmp(b.path().as_os_str());
     WalkDir::new(folder).min_depth(1).sort_by(by_name).into_iter().filter_map(move |entry| {
         entry.map_or_else(
@@ -38,7 +38,7 @@ fn classify(entry: DirEntry) -> Option<Found> {
         Err(error) => Found::Unreadable(unreadable(&path, &error)),
         Ok(kind) if kind.is_file() => Found::File(path),
         Ok(kind) if kind.is_dir() => left_out("a link to a folder"),
-        // Reading one may never end.
+        // Reading from one of these could block forever.
         Ok(_) => left_out("a pipe, a socket or a device"),
     })
 }

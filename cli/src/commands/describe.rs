@@ -18,7 +18,7 @@ pub(crate) struct Completions {
 
 impl Completions {
     pub(crate) fn run(&self) -> Outcome {
-        // The parser takes any spelling of a MAC's name, so only the shell is told the list.
+        // The real parser accepts any spelling of a MAC's name, so the list of names is added only here.
         let offer_macs = |argument: Arg| match argument.get_id().as_str() {
             "mac" | "macs" => argument
                 .value_parser(PossibleValuesParser::new(MacInfo::ALL.iter().map(|mac| mac.name))),

@@ -1,7 +1,7 @@
 //! `bucket mac`.
 
 use crate::failure::{Failure, Outcome, warn};
-use crate::identity::{OutputFile, Streams};
+use crate::identity::{StdoutFile, Streams};
 use crate::input::{Reader, is_stdin, shown};
 use crate::output::{counted, line_end, print};
 use crate::walk::{Found, walk};
@@ -119,7 +119,7 @@ struct List {
     random: Vec<u8>,
     end: LineEnd,
     reader: Reader,
-    own_file: Option<OutputFile>,
+    list_file: Option<StdoutFile>,
     batch: Vec<u8>,
     batch_input_bytes: u64,
     tagged: u64,
@@ -141,7 +141,7 @@ impl List {
             random: Vec::new(),
             end,
             reader: Reader::new(),
-            own_file: OutputFile::find(),
+            list_file: StdoutFile::find(),
             batch_input_bytes: 0,
             tagged: 0,
             unread: 0,
@@ -166,7 +166,7 @@ impl List {
     /// The outer failure ends the whole list. The inner failure concerns only this file.
     fn add_file(&mut self, path: &Path) -> Outcome<Outcome> {
         let metadata = path.metadata().ok().filter(|_| !is_stdin(path));
-        if self.own_file.as_ref().is_some_and(|own| own.is(path, metadata.as_ref())) {
+        if self.list_file.as_ref().is_some_and(|own| own.is(path, metadata.as_ref())) {
             return self
                 .warn(format!("{} is the list being written; left out", shown(path)))
                 .map(Ok);

@@ -55,8 +55,8 @@ impl<'a> Answer<'a> {
         if json { print_json(&self.json(best)) } else { print(self.text(best)) }
     }
 
-    /// The first in the list, which is in order of preference, whose proved bound for one tag and
-    /// one forgery attempt is good enough.
+    /// The first named MAC whose proved bound, for one tag and one forgery attempt, is good enough.
+    /// `MacInfo::ALL` is in order of preference.
     fn mac(&self) -> Option<(&'static MacInfo, Probability)> {
         let usage = Usage::new(self.message_bytes, 1, 1);
         let fits = |mac: &&MacInfo| {

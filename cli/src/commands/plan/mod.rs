@@ -38,12 +38,13 @@ type Ranked = (analysis::Plan, Option<f64>);
 
 impl Plan {
     pub(crate) fn run(&self) -> Outcome {
-        let (fitting, short): (Vec<_>, Vec<_>) = analysis::plan(self.epsilon, self.message_bytes)?
-            .into_iter()
-            .partition(|plan| plan.reaches);
+        let (fitting, unreachable): (Vec<_>, Vec<_>) =
+            analysis::plan(self.epsilon, self.message_bytes)?
+                .into_iter()
+                .partition(|plan| plan.reaches);
         if fitting.is_empty() {
             let log2 = |plan: &&analysis::Plan| plan.family.bound().epsilon.log2();
-            let nearest = short
+            let nearest = unreachable
                 .iter()
                 .min_by(|a, b| log2(a).total_cmp(&log2(b)))
                 .expect("there are families");
@@ -55,14 +56,16 @@ impl Plan {
             )));
         }
         if self.fastest {
-            return fastest::Answer::search(self, &short)?.print(self.json);
+            return fastest::Answer::search(self, &unreachable)?.print(self.json);
         }
         let ranked = self.rank(fitting)?;
         if self.json {
             let plans: Value = ranked.iter().map(|(plan, speed)| plan_json(plan, *speed)).collect();
-            return print_json(&json!({"plans": plans, "unreachable": unreachable_json(&short)}));
+            return print_json(
+                &json!({"plans": plans, "unreachable": unreachable_json(&unreachable)}),
+            );
         }
-        print(self.text(&ranked, &short))
+        print(self.text(&ranked, &unreachable))
     }
 
     fn rank(&self, plans: Vec<analysis::Plan>) -> Outcome<Vec<Ranked>> {
@@ -72,7 +75,7 @@ impl Plan {
         let families: Vec<Family> = plans.iter().map(|plan| plan.family).collect();
         let comparisons = Comparison::of(&families, &Setting::default())?;
         let measured = |(plan, comparison): (analysis::Plan, &Comparison)| {
-            // Padding the last block is work that the message does not get credit for.
+            // The speed counts only the message's bytes, not the padding of its last block.
             let filled =
                 self.message_bytes as f64 / (plan.blocks as f64 * plan.family.input_bytes() as f64);
             (plan, Some(comparison.fastest() * filled))
@@ -82,7 +85,7 @@ impl Plan {
         Ok(ranked)
     }
 
-    fn text(&self, ranked: &[Ranked], short: &[analysis::Plan]) -> String {
+    fn text(&self, ranked: &[Ranked], unreachable: &[analysis::Plan]) -> String {
         let headings =
             ["Family", "Bound", ">Key bytes", ">Blocks", ">Output bytes", "Operations", ">GB/s"];
         let row = |(plan, speed): &Ranked| {
@@ -100,23 +103,23 @@ impl Plan {
             row
         };
         table(&headings[..headings.len() - usize::from(!self.measure)], ranked.iter().map(row))
-            + &unreachable_text(self.epsilon, short)
+            + &unreachable_text(self.epsilon, unreachable)
     }
 }
 
-fn unreachable_text(epsilon: Probability, short: &[analysis::Plan]) -> String {
-    if short.is_empty() {
+fn unreachable_text(epsilon: Probability, unreachable: &[analysis::Plan]) -> String {
+    if unreachable.is_empty() {
         return String::new();
     }
-    let rows = short.iter().map(|plan| row![plan.family, plan.family.bound().epsilon]);
+    let rows = unreachable.iter().map(|plan| row![plan.family, plan.family.bound().epsilon]);
     format!(
         "\nThese families cannot reach {epsilon}; their parameters end at:\n{}",
         table(&[], rows)
     )
 }
 
-fn unreachable_json(short: &[analysis::Plan]) -> Value {
-    short.iter().map(|plan| plan_json(plan, None)).collect()
+fn unreachable_json(unreachable: &[analysis::Plan]) -> Value {
+    unreachable.iter().map(|plan| plan_json(plan, None)).collect()
 }
 
 fn plan_json(plan: &analysis::Plan, speed: Option<f64>) -> Value {

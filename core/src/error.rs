@@ -93,6 +93,18 @@ pub enum Error {
     },
     /// What was to become a `Tag` is not whole bytes of hex.
     TagNotHex,
+    /// What was to become a `Nonce` or a `Salt` is not whole bytes of hex.
+    NonceNotHex,
+    /// A nonce was to be read as a counter, but does not have a counter's 8 bytes.
+    #[non_exhaustive]
+    CounterLength {
+        /// The length given.
+        actual: usize,
+    },
+    /// A `ReplayWindow` has already accepted a message with this counter.
+    Replayed,
+    /// A `ReplayWindow` has moved past this counter, and cannot tell whether it was accepted.
+    CounterTooOld,
 }
 
 impl fmt::Display for Error {
@@ -151,6 +163,16 @@ impl fmt::Display for Error {
                 write!(f, "the tag is {actual} bytes; give {expected}")
             }
             Self::TagNotHex => f.write_str("the tag is not hex; give two digits for each byte"),
+            Self::NonceNotHex => {
+                f.write_str("the nonce or salt is not hex; give two digits for each byte")
+            }
+            Self::CounterLength { actual } => {
+                write!(f, "the nonce is {actual} bytes, so it is not a counter; give 8")
+            }
+            Self::Replayed => f.write_str("this counter was already accepted; discard the message"),
+            Self::CounterTooOld => {
+                f.write_str("this counter is older than the replay window; discard the message")
+            }
         }
     }
 }
@@ -173,6 +195,11 @@ pub const fn key_length(actual: usize, expected: usize) -> Error {
 /// [`Error::NonceLength`].
 pub const fn nonce_length(actual: usize) -> Error {
     Error::NonceLength { actual }
+}
+
+/// [`Error::CounterLength`].
+pub const fn counter_length(actual: usize) -> Error {
+    Error::CounterLength { actual }
 }
 
 /// [`Error::SaltLength`].

@@ -19,3 +19,11 @@ pub(crate) fn decode(text: &[u8]) -> Option<impl ExactSizeIterator<Item = u8>> {
     let bytes = pairs.iter().map(move |&[high, low]| value(high) << 4 | value(low));
     (odd.is_empty() && text.iter().all(u8::is_ascii_hexdigit)).then_some(bytes)
 }
+
+/// Decodes `text` into the start of an array that is otherwise zero. It also returns how many
+/// bytes the text has, and the caller must refuse more than `N`.
+pub(crate) fn decode_array<const N: usize>(text: &str) -> Option<([u8; N], usize)> {
+    let mut bytes = decode(text.as_bytes())?;
+    let length = bytes.len();
+    Some((core::array::from_fn(|_| bytes.next().unwrap_or(0)), length))
+}

@@ -28,6 +28,7 @@
 //! | `macros` | `kernel!` and `family!`, which generate a kernel at compile time. |
 //! | `rayon` | `par_tag` and `par_update`: one message on several threads. |
 //! | `unicode-names` | `tag_list::Locator` also finds file names in another Unicode normalisation. |
+//! | `serde` | `Serialize` and `Deserialize` for nonces, salts and tags: hex in text formats, and bytes in binary ones. |
 //!
 //! On bare metal and WebAssembly, set `default-features = false`. For hashes alone, `bucket-core`
 //! has far fewer dependencies.
@@ -73,6 +74,8 @@ mod kernels;
 mod mac;
 pub mod parts;
 pub mod rustcrypto;
+#[cfg(feature = "serde")]
+mod serde;
 #[cfg(feature = "std")]
 pub mod tag_list;
 

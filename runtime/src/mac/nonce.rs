@@ -1,13 +1,27 @@
 //! The public values that go with each message.
 
-use crate::Error;
+use crate::error::{counter_length, nonce_length, salt_length};
 use crate::primitives::common::window;
+use crate::{Error, hex};
 use core::fmt;
+use core::str::FromStr;
 
 /// One to sixteen bytes that must never repeat under one key. They need not be secret or random.
 ///
 /// With UMAC, sender and receiver must also keep to one length under a key. RFC 4418 extends nonces
 /// with zeros, so a tag can be replayed under a longer nonce that `==` tells apart.
+///
+/// A nonce converts to and from a counter, bytes and hex:
+///
+/// ```
+/// use bucket_runtime::Nonce;
+///
+/// let nonce = Nonce::from(258);
+/// assert_eq!(nonce, Nonce::from([0, 0, 0, 0, 0, 0, 1, 2]));
+/// assert_eq!(nonce.to_string(), "0000000000000102");
+/// assert_eq!(u64::try_from("0000000000000102".parse::<Nonce>()?)?, 258);
+/// # Ok::<(), bucket_runtime::Error>(())
+/// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Nonce {
     /// Zero after `length`.
@@ -29,7 +43,7 @@ impl Nonce {
             length @ 1..=Self::MAX_BYTES => {
                 Ok(Self { bytes: window(bytes, 0), length: length as u8 })
             }
-            actual => Err(crate::error::nonce_length(actual)),
+            actual => Err(nonce_length(actual)),
         }
     }
 
@@ -64,6 +78,35 @@ impl From<u64> for Nonce {
     }
 }
 
+/// The counter that [`Nonce::from`] was given. The nonce must have exactly 8 bytes, so that each
+/// counter belongs to only one nonce.
+impl TryFrom<Nonce> for u64 {
+    type Error = Error;
+
+    #[inline]
+    fn try_from(nonce: Nonce) -> Result<Self, Error> {
+        let bytes = nonce.as_ref();
+        bytes.try_into().map(Self::from_be_bytes).map_err(|_| counter_length(bytes.len()))
+    }
+}
+
+/// An array of 1 to 16 bytes. Other lengths do not compile:
+///
+/// ```compile_fail,E0080
+/// let _ = bucket_runtime::Nonce::from([1; 17]);
+/// ```
+///
+/// ```compile_fail,E0080
+/// let _ = bucket_runtime::Nonce::from([1; 0]);
+/// ```
+impl<const N: usize> From<[u8; N]> for Nonce {
+    #[inline]
+    fn from(bytes: [u8; N]) -> Self {
+        const { assert!(1 <= N && N <= Self::MAX_BYTES, "a nonce has 1 to 16 bytes") };
+        Self { bytes: window(&bytes, 0), length: N as u8 }
+    }
+}
+
 impl TryFrom<&[u8]> for Nonce {
     type Error = Error;
 
@@ -77,6 +120,24 @@ impl AsRef<[u8]> for Nonce {
     #[inline]
     fn as_ref(&self) -> &[u8] {
         &self.bytes[..usize::from(self.length)]
+    }
+}
+
+/// Lower-case hex.
+impl fmt::Display for Nonce {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        hex::Hex(self.as_ref()).fmt(f)
+    }
+}
+
+/// 1 to 16 bytes as hex digits of either case.
+impl FromStr for Nonce {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let (bytes, length): ([u8; Self::MAX_BYTES], _) =
+            hex::decode_array(text).ok_or(Error::NonceNotHex)?;
+        Self::new(bytes.get(..length).ok_or(nonce_length(length))?)
     }
 }
 
@@ -113,12 +174,29 @@ impl<const N: usize> TryFrom<&[u8]> for Salt<N> {
     type Error = Error;
 
     fn try_from(bytes: &[u8]) -> Result<Self, Error> {
-        bytes.try_into().map(Self).map_err(|_| crate::error::salt_length(bytes.len(), N))
+        bytes.try_into().map(Self).map_err(|_| salt_length(bytes.len(), N))
     }
 }
 
 impl<const N: usize> AsRef<[u8]> for Salt<N> {
     fn as_ref(&self) -> &[u8] {
         &self.0
+    }
+}
+
+/// Lower-case hex.
+impl<const N: usize> fmt::Display for Salt<N> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        hex::Hex(&self.0).fmt(f)
+    }
+}
+
+/// Exactly `2 * N` hex digits, of either case.
+impl<const N: usize> FromStr for Salt<N> {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let (bytes, length) = hex::decode_array(text).ok_or(Error::NonceNotHex)?;
+        if length == N { Ok(Self(bytes)) } else { Err(salt_length(length, N)) }
     }
 }

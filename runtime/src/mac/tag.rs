@@ -3,6 +3,7 @@
 use crate::error::tag_length;
 use crate::{Error, hex};
 use core::fmt;
+use core::hash::{Hash, Hasher};
 use core::ops::Deref;
 use core::str::FromStr;
 use ctutils::CtEq;
@@ -62,13 +63,8 @@ impl<const N: usize> FromStr for Tag<N> {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let bytes = hex::decode(text.as_bytes()).ok_or(Error::TagNotHex)?;
-        if bytes.len() != N {
-            return Err(tag_length(bytes.len(), N));
-        }
-        let mut tag = [0; N];
-        tag.iter_mut().zip(bytes).for_each(|(place, byte)| *place = byte);
-        Ok(Self(tag))
+        let (bytes, length) = hex::decode_array(text).ok_or(Error::TagNotHex)?;
+        if length == N { Ok(Self(bytes)) } else { Err(tag_length(length, N)) }
     }
 }
 
@@ -88,6 +84,15 @@ impl<const N: usize> PartialEq for Tag<N> {
 
 impl<const N: usize> Eq for Tag<N> {}
 
+/// Lets tags be the keys of a map, as fingerprints are. A lookup does not take constant time, so
+/// never use one to check a received tag.
+impl<const N: usize> Hash for Tag<N> {
+    #[inline]
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.hash(state);
+    }
+}
+
 impl<const N: usize> fmt::Display for Tag<N> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         hex::Hex(&self.0).fmt(f)
@@ -103,13 +108,17 @@ impl<const N: usize> fmt::Debug for Tag<N> {
 /// A [`Tag`] whose length is known only at run time. It derefs to its bytes.
 #[derive(Clone, Copy)]
 pub struct AnyTag {
-    bytes: [u8; 32],
+    bytes: [u8; Self::MAX_BYTES],
     length: u8,
 }
 
 impl AnyTag {
+    const MAX_BYTES: usize = 32;
+    const WRONG_LENGTH: Error =
+        Error::Incompatible("the tag is empty or too long; give 1 to 32 bytes");
+
     pub(super) fn new(tag: &[u8]) -> Self {
-        let mut bytes = [0; 32];
+        let mut bytes = [0; Self::MAX_BYTES];
         bytes[..tag.len()].copy_from_slice(tag);
         Self { bytes, length: tag.len() as u8 }
     }
@@ -138,6 +147,34 @@ impl PartialEq for AnyTag {
 }
 
 impl Eq for AnyTag {}
+
+/// As for [`Tag`], a lookup does not take constant time.
+impl Hash for AnyTag {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self[..].hash(state);
+    }
+}
+
+/// 1 to 32 bytes.
+impl TryFrom<&[u8]> for AnyTag {
+    type Error = Error;
+
+    fn try_from(bytes: &[u8]) -> Result<Self, Error> {
+        let fits = (1..=Self::MAX_BYTES).contains(&bytes.len());
+        fits.then(|| Self::new(bytes)).ok_or(Self::WRONG_LENGTH)
+    }
+}
+
+/// 1 to 32 bytes as hex digits of either case.
+impl FromStr for AnyTag {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let (bytes, length): ([u8; Self::MAX_BYTES], _) =
+            hex::decode_array(text).ok_or(Error::TagNotHex)?;
+        bytes.get(..length).ok_or(Self::WRONG_LENGTH)?.try_into()
+    }
+}
 
 impl fmt::Display for AnyTag {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,0 +1,6 @@
+//! What a service needs around a MAC. These tests start processes and write files, so they are not
+//! part of the suite that also runs under emulation.
+
+mod conversions;
+#[cfg(feature = "serde")]
+mod serde;

@@ -13,6 +13,7 @@
 //! | Module | Contents |
 //! |---|---|
 //! | [`macs`] | The MACs that we recommend, and how to choose between them. |
+//! | [`packets`] | A signer that threads share and that survives restarts, and a replay window. |
 //! | [`rustcrypto`] | The MACs without a nonce, as replacements for `Hmac<Sha256>`. |
 //! | [`dynamic`] | Choosing a MAC by name at run time. |
 //! | [`hashes`] | Universal hashes of one block, which generated kernels share a trait with. |
@@ -72,6 +73,7 @@ mod cipher;
 mod hex;
 mod kernels;
 mod mac;
+pub mod packets;
 pub mod parts;
 pub mod rustcrypto;
 #[cfg(feature = "serde")]

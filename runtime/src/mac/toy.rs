@@ -58,6 +58,29 @@ impl ToyMac {
         tag::compare(self.tag(nonce, message)?.as_ref(), tag.as_ref())
     }
 
+    /// The tag of the concatenation of `parts`.
+    ///
+    /// # Errors
+    /// If they are longer than 4096 bytes together.
+    pub fn tag_parts(&self, nonce: &Nonce, parts: &[&[u8]]) -> Result<Tag<8>, Error> {
+        let mut stream = self.stream(nonce);
+        parts.iter().try_for_each(|part| stream.update(part))?;
+        stream.finish()
+    }
+
+    /// Checks `tag` against the concatenation of `parts`, in constant time.
+    ///
+    /// # Errors
+    /// As [`verify`](Self::verify).
+    pub fn verify_parts(
+        &self,
+        nonce: &Nonce,
+        parts: &[&[u8]],
+        tag: impl AsRef<[u8]>,
+    ) -> Result<(), Error> {
+        tag::compare(self.tag_parts(nonce, parts)?.as_ref(), tag.as_ref())
+    }
+
     /// Starts a message that comes in pieces.
     pub fn stream(&self, nonce: &Nonce) -> ToyStream<'_> {
         ToyStream { stream: self.0.stream(nonce), limit: LengthLimit::new(Self::LIMIT) }

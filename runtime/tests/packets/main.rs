@@ -2,5 +2,8 @@
 //! part of the suite that also runs under emulation.
 
 mod conversions;
+mod replay_window;
+mod restarts;
 #[cfg(feature = "serde")]
 mod serde;
+mod signers;

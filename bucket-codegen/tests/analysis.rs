@@ -160,7 +160,7 @@ fn plans_have_the_fewest_buckets() {
 fn every_plan_covers_the_message_or_comes_nearest() {
     for message_bytes in [1, 1500, (1 << 20) + 1, u64::MAX] {
         for (log2, reachable) in
-            [(-10.0, 6), (-60.0, 5), (-96.0, 4), (-160.0, 2), (-2048.0, 1), (-2049.0, 0)]
+            [(-10.0, 7), (-60.0, 5), (-96.0, 4), (-160.0, 2), (-2048.0, 1), (-2049.0, 0)]
         {
             let plans = plan(Probability::from_log2(log2), message_bytes).unwrap();
             assert!(plans.iter().map(|plan| plan.family.name()).eq(Family::names()));

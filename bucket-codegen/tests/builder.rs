@@ -31,6 +31,48 @@ fn families_whose_result_is_longer_than_their_block_generate() {
     }
 }
 
+/// Rust guarantees only a few assembler directives, and stored kernels must keep compiling. The
+/// checker refuses any directive; this also covers the primitives that are copied into kernels.
+#[test]
+fn no_kernel_has_an_assembler_directive() {
+    let wide = ["bucket(word_bits = 512, words = 40)", "cage(word_bits = 128, degree = 4)"];
+    for notation in wide.into_iter().chain(["cage(degree = 4)", "nh", "clnh", "mmh", "square"]) {
+        let source = Kernel::new(notation).seed(&[7; 32]).standalone().source().unwrap();
+        let starts_with_directive = |text: &str| {
+            let name = text.trim_start().strip_prefix('.').unwrap_or_default();
+            let rest = name.trim_start_matches(|letter: char| letter.is_ascii_alphanumeric());
+            // A line of Rust can start with a method call or a field too.
+            rest.len() < name.len() && (rest.is_empty() || rest.starts_with([' ', '"']))
+        };
+        let pieces = source.split(['\n', '"', ';']);
+        let found: Vec<&str> = pieces.filter(|piece| starts_with_directive(piece)).collect();
+        assert!(found.is_empty(), "{notation}: {found:?}");
+        assert!(starts_with_directive(".if {streaming}") && starts_with_directive(".endif"));
+    }
+}
+
+#[test]
+fn input_from_memory_takes_method_1_unless_a_schedule_is_chosen() {
+    let kernel = Kernel::new("cage(word_bits = 256, degree = 5)").seed(&[7; 32]);
+    for module in &kernel.generate().unwrap().report().modules[1..] {
+        assert!(module.reason.ends_with("input from memory takes method1"), "{module}");
+    }
+    let forced = kernel.clone().schedule(Schedule::Sweep).generate().unwrap();
+    assert!(forced.report().modules.iter().all(|module| !module.reason.contains("method1")));
+    let method1 = kernel.schedule(Schedule::Method1).generate().unwrap();
+    let modules = &method1.report().modules;
+    assert!(modules.len() == 5 && modules.iter().all(|it| it.schedule == Schedule::Method1));
+}
+
+/// A strip of r rows loads each word once, and about two buckets for every r words.
+#[test]
+fn the_grid_sweep_keeps_rows_and_diagonals_in_registers() {
+    let generated = Kernel::new("grid(word_bits = 256)").seed(&[7; 32]).generate().unwrap();
+    let avx2 = generated.report().modules.iter().find(|module| module.name == "avx2").unwrap();
+    let loads: usize = avx2.operations.split(' ').nth(1).unwrap().parse().unwrap();
+    assert!(avx2.schedule == Schedule::Sweep && loads <= 961 + 961 * 2 / 6, "{avx2}");
+}
+
 #[test]
 fn the_header_says_what_the_kernel_is() {
     let source = small_cage().seed(&[7; 32]).schedule(Schedule::Method2).source().unwrap();

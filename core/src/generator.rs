@@ -1,11 +1,11 @@
 //! The items that `bucket-codegen` imports. It pins this crate's exact version, so they may change.
 
-pub use crate::arch::linear::{STREAMING_BYTES, Shape};
+pub use crate::arch::linear::{NEAR_PREFETCH_BYTES, STREAMING_BYTES};
 pub use crate::arch::nh::NhLayout;
 pub use crate::backend::needs;
 pub use crate::family::{
-    Bucket, Cage, Clnh, Differences, MAX_BLOCK_BYTES, MAX_WORDS, Mmh, Nh, Parameters, Square,
-    Variant, parameters,
+    Bucket, Cage, Clnh, Differences, Grid, MAX_BLOCK_BYTES, MAX_WORDS, Mmh, Nh, Parameters, Shape,
+    Square, Structure, Variant, buckets_of, parameters, shape,
 };
 pub use crate::features::Features;
 #[cfg(feature = "std")]
@@ -14,7 +14,6 @@ pub use crate::mac_kernel::MacKernel;
 pub use crate::primitives::common::copy_runs;
 pub use crate::primitives::known_answers::fingerprint;
 pub use crate::salts::short_salt_bound;
-pub use crate::table::{buckets_of, shape};
 
 /// The source text of the primitives.
 pub mod source {

@@ -23,9 +23,8 @@ pub mod expand {
 
 pub mod family {
     pub use crate::arch::linear::STREAMING_BYTES;
-    pub use crate::family::{Differences, Parameters, parameters};
+    pub use crate::family::{Differences, Parameters, parameters, shape};
     pub use crate::mac_kernel::MacKernel;
-    pub use crate::table::shape;
 }
 
 pub mod primitives {

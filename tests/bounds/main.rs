@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod clnh;
+mod grid;
 mod linear;
 mod macs;
 

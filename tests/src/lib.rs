@@ -11,6 +11,8 @@ pub trait AnyHash {
     fn any_family(&self) -> Family;
     /// See [`BlockHash::hash_blocks`].
     fn any_blocks(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error>;
+    /// See [`BlockHash::hash_blocks_from_memory`].
+    fn any_blocks_from_memory(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error>;
     /// See [`BlockHash::hash_padded`].
     fn any_padded(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error>;
 }
@@ -22,6 +24,10 @@ impl<H: BlockHash> AnyHash for H {
 
     fn any_blocks(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
         self.hash_blocks(input, output)
+    }
+
+    fn any_blocks_from_memory(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        self.hash_blocks_from_memory(input, output)
     }
 
     fn any_padded(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {

@@ -21,8 +21,9 @@ pub(crate) fn counting(length: usize) -> Vec<u8> {
 
 #[test]
 fn seeds_expand_to_the_same_functions() {
-    let rows = rows(include_str!("../vectors/hashes.tsv"));
-    assert_eq!(rows.len(), 24);
+    let tables = [include_str!("../vectors/hashes.tsv"), include_str!("../vectors/grid.tsv")];
+    let rows = tables.map(rows).concat();
+    assert_eq!(rows.len(), 24 + 8);
     for row in rows {
         let (hash, model) = (TableHash::new(&family(row[0]), &KEY), model(&family(row[0])));
         let (block, mut result) = (counting(hash.input_bytes()), vec![0; hash.output_bytes()]);
@@ -67,6 +68,7 @@ fn macs_give_the_same_tags() {
 fn tables_never_need_more_storage() {
     let sizes = ["bucket", "cage", "nh", "nh(passes = 4, stride = 4)", "mmh", "square", "clnh"]
         .map(|notation| family(notation).table_bytes());
+    assert!(family("grid").table_bytes() <= 17_918);
     let promised = [19_272, 10_220, 8192, 20_608, 128, 320, 8320];
     assert!(sizes.iter().zip(promised).all(|(&size, promised)| size <= promised), "{sizes:?}");
 }

@@ -19,7 +19,7 @@ pub(crate) fn tables(family: &Family, key: &[u8]) -> Vec<Named> {
     for backend in Backend::available() {
         let hash =
             TableHash::from_key_material(family, key).unwrap().with_backend(backend).unwrap();
-        for &method in Method::for_family(family).iter().rev().skip(1) {
+        for &method in Method::for_family(family) {
             hashes.push((
                 format!("{method} table on {backend}"),
                 Box::new(hash.clone().with_method(method).unwrap()),
@@ -47,12 +47,12 @@ pub(crate) fn check(hashes: &[Named], key: &[u8], data: &[u8]) {
 
     for (name, hash) in hashes {
         let blocks = |input: &[u8], output: &mut [u8]| {
+            let count = input.len() / block;
             hash.any_blocks(input, output).unwrap();
-            assert!(
-                *output == expected[..output.len()],
-                "{family}, {name}, {} blocks",
-                input.len() / block
-            );
+            assert!(*output == expected[..output.len()], "{family}, {name}, {count} blocks");
+            output.fill(0xee);
+            hash.any_blocks_from_memory(input, output).unwrap();
+            assert!(*output == expected[..output.len()], "{family}, {name}, {count} from memory");
         };
         for offset in 0..64 {
             let count = if block > 8192 { 1 } else { offset % (data.len() / block + 1) };
@@ -90,7 +90,7 @@ fn baked_kernels_and_their_tables_match_the_model() {
     }
 }
 
-/// Long inputs take a second copy of the code, which prefetches past their end.
+/// Long inputs take the form for input from memory, which prefetches past their end.
 #[test]
 fn streaming_code_matches_the_model() {
     for kernel in BAKED {
@@ -270,6 +270,26 @@ fn many_seeds_expand_and_hash_as_the_model_does() {
     }
 }
 
+/// The sides cover every mix of strip heights, the limit on interleaving, and the largest blocks.
+#[test]
+fn grids_of_every_word_size_expand_and_hash_as_the_model_does() {
+    let small = [32, 64, 128, 256, 512].into_iter().flat_map(|bits| [(bits, 25), (bits, 31)]);
+    let strips = (27..=43).step_by(2).map(|side| (128, side));
+    for (bits, side) in small.chain(strips).chain([(32, 127), (32, 129), (256, 181), (512, 127)]) {
+        let family = family(&format!("grid(word_bits = {bits}, side = {side})"));
+        let seed: [u8; 32] = test_data(side, 32).try_into().unwrap();
+        let key = model(&family).expand(&seed);
+        assert_eq!(TableHash::new(&family, &seed).key_material(), key, "{family}");
+        let (hashes, block) = (tables(&family, &key), family.input_bytes());
+        match side {
+            25 => {
+                check(&hashes, &key, &test_data(side, if bits < 128 { BLOCKS } else { 3 } * block))
+            }
+            _ => drop(assert_one_block(&hashes, &key, &test_data(side, block))),
+        }
+    }
+}
+
 /// Quick enough for the slowest emulator.
 #[test]
 fn every_kernel_passes_its_self_test() {
@@ -380,6 +400,8 @@ fn wrong_lengths_and_keys_are_refused_with_the_remedy() {
         refusal("cage(degree = 4)", &[0; 102])
             .contains("byte 2: no two words may have the same edge")
     );
+    assert!(refusal("grid(side = 25)", &[0; 1250]).contains("the same cell"));
+    assert!(refusal("grid(side = 25)", &625u16.to_le_bytes().repeat(625)).contains("below side"));
     assert!(refusal("cage(degree = 4)", &[52; 102]).contains("below the number of edges"));
     assert!(
         refusal("mmh(words = 1, variant = star)", &[15, 0, 0, 0, 1])

@@ -9,6 +9,7 @@ fn any_series_of_edits_gives_the_hash_of_the_message() {
     for notation in [
         "bucket(words = 30, buckets = 32)",
         "cage(degree = 4)",
+        "grid(side = 25)",
         "bucket(word_bits = 512, words = 5)",
     ] {
         let hash = TableHash::new(&family(notation), &KEY);

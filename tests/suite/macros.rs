@@ -21,6 +21,8 @@ fn kernel_bakes_in_the_key_file() {
     kernel! { struct Cage = cage(word_bits = 256, degree = 5), key_file = "keys/test.key", schedule = sweep }
     kernel! { struct Bucket = Bucket(WORDS = 100, buckets = 40,), key_file = "keys/test.key", }
     kernel! { struct Nh = nh(word_bits = 16, words = 128, signed = true), key_file = "keys/test.key" }
+    kernel! { struct Grid = grid(word_bits = 128, side = 25), key_file = "keys/test.key" }
+    assert_matches_model!(Grid::new(), &KEY);
     assert_matches_model!(Cage::new(), &KEY);
     assert_matches_model!(Bucket::new(), &KEY);
     assert_matches_model!(Nh::default(), &KEY);
@@ -42,11 +44,13 @@ fn kernel_takes_expanded_key_material() {
 fn family_takes_any_seed() {
     family! { struct Cage = cage(degree = 6) }
     family! { struct Bucket = bucket(word_bits = 128, words = 50, buckets = 32) }
+    family! { struct Grid = grid(side = 25) }
     family! { struct Mmh = mmh }
     family! { struct Square = square(variant = e, elements = 5), portable = true }
     for seed in [[0; 32], KEY, [0xff; 32]] {
         assert_matches_model!(Cage::new(&seed), &seed);
         assert_matches_model!(Bucket::new(&seed), &seed);
+        assert_matches_model!(Grid::new(&seed), &seed);
         assert_matches_model!(Mmh::new(&seed), &seed);
         assert_matches_model!(Square::new(&seed), &seed);
     }

@@ -9,6 +9,7 @@ fn every_parameter_has_its_default() {
     for full in [
         "bucket(word_bits = 32, words = 1024, buckets = 140)",
         "cage(word_bits = 32, degree = 10)",
+        "grid(word_bits = 32, side = 31)",
         "nh(word_bits = 32, words = 1024, passes = 1, stride = 1, shift = 2, signed = false, endian = little)",
         "mmh(words = 32, passes = 1, variant = mmh32)",
         "square(variant = asm2, word_bits = 32, element_bits = 96, elements = 22, strong = false)",
@@ -37,7 +38,7 @@ fn spacing_case_order_and_a_trailing_comma_do_not_matter() {
 #[test]
 fn a_mistake_names_its_place_and_its_remedy() {
     for (text, place, remedy) in [
-        ("", "", "write `bucket`, `cage`, `nh`, `mmh`, `square` or `clnh`"),
+        ("", "", "write `bucket`, `cage`, `nh`, `mmh`, `square`, `clnh` or `grid`"),
         ("bukcet", "bukcet", "did you mean `bucket`?"),
         ("cage(degre = 4)", "degre", "did you mean `degree`?"),
         ("cage(word-bits = 64)", "word-bits", "did you mean `word_bits`?"),
@@ -59,6 +60,11 @@ fn a_mistake_names_its_place_and_its_remedy() {
         ("bucket(buckets = 31, words = 4)", "31", "from 32 to 16384"),
         ("bucket(word_bits = 48)", "48", "32, 64, 128, 256 or 512"),
         ("cage(degree = 7)", "7", "4, 5, 6, 8, 9, 10, 12 or 14"),
+        ("grid(side = 32)", "32", "four words can cancel"),
+        ("grid(side = 26)", "26", "use 25 or 27"),
+        ("grid(side = 23)", "23", "from 25 to 181"),
+        ("grid(side = 182)", "182", "from 25 to 181"),
+        ("grid(word_bits = 512, side = 129)", "129", "from 25 to 127"),
         ("square(word_bits = 64, element_bits = 96)", "96", "`element_bits` of 64 or 128"),
         (&"(".repeat(50_000), "", "longer than 1024 bytes"),
     ] {

@@ -23,9 +23,7 @@ impl CageCertificate {
     /// If `family` is not a cage, or the argument does not close.
     pub fn new(family: &Family) -> Result<Self, Error> {
         let Parameters::Cage(cage) = parameters(family) else {
-            return Err(question_error(
-                "only the cage has a certificate; name one, such as `cage`",
-            ));
+            return Err(question_error("this certificate is for cages; name one, such as `cage`"));
         };
         Self::for_degree(cage.degree()).map_err(|edges| {
             question_error(format!(
@@ -155,7 +153,7 @@ impl Plane {
 }
 
 /// C(n, 0) to C(n, n).
-fn binomials(n: usize) -> Vec<BigInt> {
+pub(super) fn binomials(n: usize) -> Vec<BigInt> {
     let mut row = vec![BigInt::from(1)];
     for k in 0..n {
         row.push(&row[k] * (n - k) / (k + 1));

@@ -15,12 +15,14 @@
 //! ```
 
 mod certificate;
+mod grid_certificate;
 mod key_length;
 mod plan;
 mod search;
 
 pub use bucket_core::{ForgeryBound, Probability, Universality, Usage};
 pub use certificate::CageCertificate;
+pub use grid_certificate::GridCertificate;
 pub use key_length::{KeyLength, LowerBound, Standing};
 pub use plan::{Plan, plan};
 pub use search::{Bench, Found, Progress, Rustc, Search, TimedPlan, Trial};

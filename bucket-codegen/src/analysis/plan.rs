@@ -3,7 +3,7 @@
 use super::question_error;
 use crate::Error;
 use bucket_core::__generator::{
-    Bucket, Cage, Clnh, MAX_BLOCK_BYTES, MAX_WORDS, Nh, Parameters, parameters, shape,
+    Bucket, Cage, Clnh, Grid, MAX_BLOCK_BYTES, MAX_WORDS, Nh, Parameters, parameters, shape,
 };
 use bucket_core::{Family, Probability};
 
@@ -46,6 +46,7 @@ pub fn plan(wanted: Probability, message_bytes: u64) -> Result<Vec<Plan>, Error>
         message.mmhs(),
         message.squares(),
         message.clnhs(),
+        grids(),
     ];
     let choose = |notations: Vec<String>| {
         let cost = |notation: &String| {
@@ -73,6 +74,13 @@ pub(super) fn fewest_buckets(wanted: Probability) -> usize {
 pub(super) fn cages() -> Vec<String> {
     let of_width = |bits| {
         Cage::degrees().map(move |degree| format!("cage(word_bits = {bits}, degree = {degree})"))
+    };
+    LINEAR_WORD_BITS.into_iter().flat_map(of_width).collect()
+}
+
+fn grids() -> Vec<String> {
+    let of_width = |bits| {
+        Grid::sides(bits).map(move |side| format!("grid(word_bits = {bits}, side = {side})"))
     };
     LINEAR_WORD_BITS.into_iter().flat_map(of_width).collect()
 }
@@ -148,7 +156,7 @@ impl Message {
                 let words = square.element_words();
                 (square.elements * words * (words + 1) / 2, "multiplications")
             }
-            Parameters::Bucket(_) | Parameters::Cage(_) => {
+            Parameters::Bucket(_) | Parameters::Cage(_) | Parameters::Grid(_) => {
                 (shape(&family).map_or(0, |shape| shape.words * shape.fan_out), "XORs")
             }
         };

@@ -36,12 +36,17 @@ trait Definition {
 fn definition(family: &Family, key: Option<&[u8]>) -> Checked<Option<Box<dyn Definition>>> {
     let material = || symbols(key, family.key_bytes());
     Ok(Some(match (parameters(family), key) {
-        (Parameters::Bucket(_) | Parameters::Cage(_), None) => return Ok(None),
+        (Parameters::Bucket(_) | Parameters::Cage(_) | Parameters::Grid(_), None) => {
+            return Ok(None);
+        }
         (Parameters::Bucket(bucket), Some(key)) => {
             Box::new(xor::Graph::bucket(bucket.word_bits, bucket.buckets, key)?)
         }
         (Parameters::Cage(cage), Some(key)) => {
             Box::new(xor::Graph::cage(cage.word_bits, cage.degree(), key)?)
+        }
+        (Parameters::Grid(grid), Some(key)) => {
+            Box::new(xor::Graph::grid(grid.word_bits, grid.side, key)?)
         }
         (Parameters::Nh(nh), _) => Box::new(multiply::Nh::new(nh, &material())),
         (Parameters::Clnh(clnh), _) => {

@@ -1,4 +1,4 @@
-//! Bucket and cage hashing: the key is a graph.
+//! Bucket, cage and grid hashing: the key says which words are XORed into which buckets.
 
 use bucket_core::__generator::{Shape, buckets_of, shape};
 use bucket_core::Family;

@@ -29,7 +29,7 @@ impl<'a> Lowered<'a> {
     /// `material` is `None` if the key comes at run time.
     pub(crate) fn new(family: &'a Family, material: Option<&[u8]>) -> Self {
         match parameters(family) {
-            Parameters::Bucket(_) | Parameters::Cage(_) => {
+            Parameters::Bucket(_) | Parameters::Cage(_) | Parameters::Grid(_) => {
                 material.and_then(|key| Graph::new(family, key)).map_or(Self::Tables, Self::Xor)
             }
             Parameters::Nh(nh) => Self::Multiply(nh),

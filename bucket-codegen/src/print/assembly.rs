@@ -1,34 +1,42 @@
-//! One tile as an `asm!` block.
+//! Prints one tile as a function that consists of an `asm!` block.
 //!
-//! As intrinsics, thousands of XORs take LLVM tens of seconds, lose their schedule to its
-//! load merging, and need a megabyte of stack unoptimised. As assembly they cost none of that.
+//! Written as intrinsics, thousands of XORs take LLVM tens of seconds to compile. LLVM also merges
+//! the loads of each word, which undoes the schedule, and an unoptimised build needs a megabyte of
+//! stack for the temporaries. Assembly has none of these costs.
+//!
+//! The text consists of instructions only. Rust guarantees few assembler directives, and users store
+//! these kernels and compile them with later versions.
 
 use super::text::Text;
 use crate::isa::{CACHE_LINE, Syntax};
-use crate::schedule::xor::{Buffer, Instruction, Operand, Stream, Tile, VectorCode};
+use crate::schedule::xor::{Buffer, Cache, Form, Instruction, Operand, Stream, Tile};
 use std::fmt::Write;
 
-/// With short displacements code size limits these kernels, so four base registers cover the
-/// input and the others point mid-buffer.
+/// The registers for the input, the output, the partial sums, the next input and the next output.
+const INTEL_POINTERS: [&str; 5] = ["rdi", "rsi", "rdx", "rcx", "rax"];
+const ARM_POINTERS: [&str; 5] = ["x0", "x1", "x2", "x3", "x4"];
+/// Instruction fetch limits these kernels, and AVX-512 has a shorter encoding for an address within
+/// 128 vectors of its base register. So these four registers point at equal intervals into the
+/// input, and the pointers to the output and the partial sums are moved 128 vectors forward.
 const INPUT_BASES: [&str; 4] = ["r8", "r9", "r10", "r11"];
-const INTEL_POINTERS: [&str; 4] = ["rdi", "rsi", "rdx", "rcx"];
-const ARM_POINTERS: [&str; 4] = ["x0", "x1", "x2", "x3"];
 
-/// Adds `unsafe fn name<const STREAMING: u8>(input, output, partials, ahead)`.
-pub(super) fn function(text: &mut Text, name: &str, tile: &Tile, code: &VectorCode) {
-    let syntax = &code.assembly.syntax;
-    let mut assembler = Assembler { syntax, width: code.register_bytes, lines: String::new() };
+/// Adds `unsafe fn name(input, output, partials, next_input, next_output)`.
+pub(super) fn function(text: &mut Text, name: &str, tile: &Tile, form: &Form, syntax: &Syntax) {
+    let (width, cache) = (form.register_bytes, form.prefetching.cache);
+    let mut assembler = Assembler { syntax, width, cache, lines: String::new() };
     assembler.prologue();
     tile.instructions.iter().for_each(|instruction| assembler.instruction(instruction));
     if let Syntax::Intel { epilogue: Some(epilogue), .. } = syntax {
         assembler.line(format_args!("{epilogue}"));
     }
-    // Diagnostics quote the whole of an `unsafe` block, so the instructions stand outside it.
+    // A compiler diagnostic quotes the whole `unsafe` block that it is about, and the instructions
+    // reveal the key. So they are in a macro outside that block.
     text.lines(&format!("\nmacro_rules! {name}_assembly {{ () => {{ r\""));
     text.verbatim(&assembler.lines);
-    text.verbatim("/* {streaming} */\" }; }\n");
-    // Naming the System V convention makes the compiler save what Windows expects kept.
-    let ([input, output, partials, ahead], abi) = match syntax {
+    text.verbatim("\" }; }\n");
+    // The tile overwrites registers that Windows expects a function to preserve. Declaring the
+    // System V convention's clobbers makes the compiler save them there.
+    let ([input, output, partials, next_input, next_output], abi) = match syntax {
         Syntax::Intel { .. } => (INTEL_POINTERS, "sysv64"),
         Syntax::Arm => (ARM_POINTERS, "C"),
     };
@@ -37,7 +45,8 @@ pub(super) fn function(text: &mut Text, name: &str, tile: &Tile, code: &VectorCo
         ("input", input),
         ("output", output),
         ("partials", partials),
-        ("ahead", ahead),
+        ("next_input", next_input),
+        ("next_output", next_output),
         ("abi", abi),
     ];
     text.fill(include_str!("templates/tile.txt"), &values);
@@ -47,6 +56,7 @@ struct Assembler<'a> {
     syntax: &'a Syntax,
     /// The bytes of a register.
     width: usize,
+    cache: Cache,
     lines: String,
 }
 
@@ -55,7 +65,7 @@ impl Assembler<'_> {
         writeln!(self.lines, "{line}").expect("a string takes any text");
     }
 
-    /// How far a short displacement reaches either way.
+    /// The largest distance from a base register that has the short encoding.
     fn reach(&self) -> usize {
         128 * self.width
     }
@@ -79,7 +89,7 @@ impl Assembler<'_> {
         }
     }
 
-    /// The text of `operand`, after any instruction that reaching it takes.
+    /// Returns the text of `operand`. On Arm, this may first add an instruction for its address.
     fn operand(&mut self, operand: Operand) -> String {
         let (buffer, offset) = match operand {
             Operand::Register(number) => return self.register(number),
@@ -100,7 +110,8 @@ impl Assembler<'_> {
         }
     }
 
-    /// An offset holds 12 bits, in units of `scale`; larger ones go through x9.
+    /// An Arm instruction's offset has 12 bits, in units of `scale` bytes. For a larger offset, the
+    /// upper bits are first added into x9.
     fn arm_address(&mut self, base: &str, offset: usize, scale: usize) -> String {
         if offset < 4096 * scale {
             return format!("[{base}, #{offset}]");
@@ -111,8 +122,10 @@ impl Assembler<'_> {
 
     fn instruction(&mut self, instruction: &Instruction<Operand>) {
         match *instruction {
-            Instruction::Zero(register) => self.xor(register, Operand::Register(register)),
-            Instruction::Xor(to, with) => self.xor(to, with),
+            Instruction::Zero(register) => {
+                self.xor(register, register, Operand::Register(register))
+            }
+            Instruction::Xor(to, a, b) => self.xor(to, a, b),
             Instruction::Load(to, from) => {
                 let (register, operand) = (self.register(to), self.operand(from));
                 match (self.syntax, from) {
@@ -141,37 +154,40 @@ impl Assembler<'_> {
                     Syntax::Arm => self.line(format_args!("str q{from}, {to}")),
                 }
             }
-            Instruction::Prefetch(stream, ref lines) => {
-                self.line(format_args!(".if {{streaming}}"));
-                lines.clone().for_each(|line| self.prefetch(stream, CACHE_LINE * line));
-                self.line(format_args!(".endif"));
-            }
+            Instruction::Prefetch(stream, line) => self.prefetch(stream, CACHE_LINE * line),
         }
     }
 
-    fn xor(&mut self, to: usize, with: Operand) {
-        let (to, with) = (self.register(to), self.operand(with));
+    /// Adds `to = a ^ b`.
+    fn xor(&mut self, to: usize, a: usize, b: Operand) {
+        let (to, a, b) = (self.register(to), self.register(a), self.operand(b));
         match self.syntax {
+            // The scheduler makes `a` the same register as `to` for these instruction sets.
             Syntax::Intel { xor, three_operands: false, .. } => {
-                self.line(format_args!("{xor} {to}, {with}"))
+                self.line(format_args!("{xor} {to}, {b}"))
             }
-            Syntax::Intel { xor, .. } => self.line(format_args!("{xor} {to}, {to}, {with}")),
-            Syntax::Arm => self.line(format_args!("eor {to}, {to}, {with}")),
+            Syntax::Intel { xor, .. } => self.line(format_args!("{xor} {to}, {a}, {b}")),
+            Syntax::Arm => self.line(format_args!("eor {to}, {a}, {b}")),
         }
     }
 
     fn prefetch(&mut self, stream: Stream, offset: usize) {
-        let address = match (self.syntax, stream) {
-            (Syntax::Intel { .. }, Stream::Ahead) => format!("[rcx+{offset}]"),
-            (Syntax::Intel { .. }, Stream::Output) => {
-                self.operand(Operand::Memory(Buffer::Output, offset))
-            }
-            (Syntax::Arm, Stream::Ahead) => self.arm_address("x3", offset, 8),
-            (Syntax::Arm, Stream::Output) => self.arm_address("x1", offset, 8),
+        let pointer = match stream {
+            Stream::Input => 3,
+            Stream::Output => 4,
+        };
+        let (intel, arm) = match self.cache {
+            Cache::L1 => ("prefetcht0", "pldl1keep"),
+            Cache::L2 => ("prefetcht1", "pldl2keep"),
         };
         match self.syntax {
-            Syntax::Intel { .. } => self.line(format_args!("prefetcht1 {address}")),
-            Syntax::Arm => self.line(format_args!("prfm pldl2keep, {address}")),
+            Syntax::Intel { .. } => {
+                self.line(format_args!("{intel} [{}+{offset}]", INTEL_POINTERS[pointer]));
+            }
+            Syntax::Arm => {
+                let address = self.arm_address(ARM_POINTERS[pointer], offset, 8);
+                self.line(format_args!("prfm {arm}, {address}"));
+            }
         }
     }
 }

@@ -1,4 +1,9 @@
-//! A bucket or cage kernel in plain Rust.
+//! Prints the portable module of a bucket, cage or grid kernel, in plain Rust.
+//!
+//! The straight-line code is a list of functions, `part0`, `part1` and so on. Each statement in them
+//! calls `clear`, or a helper such as `add3` that XORs three words into a bucket. The names are
+//! short because there are thousands of statements: `x` is the block, `y` the buckets, and `l` the
+//! lane, which is the 16 bytes of each word that this call handles.
 
 use super::Linkage;
 use super::primitives::with_primitives;
@@ -37,6 +42,7 @@ pub(super) fn module(text: &mut Text, code: &PortableCode, linkage: &Linkage) {
     }
 }
 
+/// Adds the helper functions that the statements call, and then the parts.
 fn statements(text: &mut Text, code: &PortableCode, limb: &str) {
     text.fill(include_str!("templates/xor_statements.txt"), &[("limb", limb)]);
     let word_count = |statement: &Statement| match statement {

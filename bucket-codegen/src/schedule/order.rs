@@ -1,6 +1,6 @@
 //! The orders in which a kernel can do its work.
 
-use bucket_core::__generator::{Parameters, parameters, shape};
+use bucket_core::__generator::{Structure, shape};
 use bucket_core::{Family, Method};
 use std::fmt;
 
@@ -8,21 +8,25 @@ use std::fmt;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Schedule {
-    /// Bucket and cage: Rogaway's Method 2, one bucket after another.
+    /// Bucket, cage and grid: Rogaway's Method 2, one bucket after another.
     Method2,
-    /// Bucket and cage with wide words: as many buckets at a time as there are registers,
+    /// Bucket, cage and grid with wide words: as many buckets at a time as there are registers,
     /// chosen so that they share words.
     Grouped,
-    /// Bucket and cage with wide words: `Grouped` on one piece of the block after another, so that
-    /// each word comes into the L1 cache only once.
+    /// Bucket, cage and grid with wide words: `Grouped` on one piece of the block after another, so
+    /// that each word comes into the L1 cache only once.
     Tiled,
-    /// Cage with wide words: some buckets stay in registers while the others take turns, so
-    /// each word is loaded once.
+    /// Cage and grid with wide words: some buckets stay in registers while the others take turns,
+    /// so each word is loaded once.
     Sweep,
-    /// Bucket and cage with 32- or 64-bit words: up to 16 blocks at once, one in each vector lane.
+    /// Bucket, cage and grid with 32- or 64-bit words: up to 16 blocks at once, one in each vector
+    /// lane.
     Interleaved,
     /// NH, carry-less NH, MMH and Square Hash: message order.
     Unrolled,
+    /// Bucket, cage and grid: Rogaway's Method 1, one word after another in message order. With wide
+    /// words, the vector back ends use it by default for input from main memory.
+    Method1,
 }
 
 impl Schedule {
@@ -31,13 +35,13 @@ impl Schedule {
     pub fn for_family(family: &Family) -> &'static [Self] {
         let Some(shape) = shape(family) else { return &[Self::Unrolled] };
         if Method::for_family(family).contains(&Method::Interleaved) {
-            &[Self::Method2, Self::Interleaved]
+            &[Self::Method2, Self::Interleaved, Self::Method1]
         } else if shape.word_bytes < 16 {
-            &[Self::Method2]
-        } else if matches!(parameters(family), Parameters::Cage(_)) {
-            &[Self::Method2, Self::Grouped, Self::Tiled, Self::Sweep]
+            &[Self::Method2, Self::Method1]
+        } else if shape.structure != Structure::Random {
+            &[Self::Method2, Self::Grouped, Self::Tiled, Self::Sweep, Self::Method1]
         } else {
-            &[Self::Method2, Self::Grouped, Self::Tiled]
+            &[Self::Method2, Self::Grouped, Self::Tiled, Self::Method1]
         }
     }
 
@@ -45,6 +49,7 @@ impl Schedule {
     #[must_use]
     pub const fn name(self) -> &'static str {
         match self {
+            Self::Method1 => "method1",
             Self::Method2 => "method2",
             Self::Grouped => "grouped",
             Self::Tiled => "tiled",

@@ -29,6 +29,7 @@ fn bound_prints_the_papers_figures() {
     let heavy_use = "--message-bytes 128MiB --tags 2^40 --attempts 2^40";
     for (arguments, facts) in [
         ("bucket".into(), &["2^-31.09", "2^-31.13", "published theorem", "Theorem 7"][..]),
+        ("grid --certify".into(), &["2^-32.84", "certified", "139345 even sets", "outside review"]),
         ("cage --certify".into(), &["2^-32.70", "certified", "110565 hexagons"]),
         ("nh(passes=2,stride=4,shift=4)".into(), &["2^-64", "our own argument"]),
         ("nh(words=4,stride=2,shift=1,passes=3)".into(), &["2^-32", "only one pass counts"]),
@@ -70,6 +71,7 @@ fn bound_refuses_what_makes_no_sense() {
         ("cgae", "did you mean `cage`?"),
         ("cage --tags 5", "name a MAC"),
         ("wide60 --certify", "only the cage"),
+        ("nh --certify", "only the cage and the grid"),
         ("wide60 --tags 2^64", "below 2^64"),
         ("toy-mac --message-bytes 4097", "at most 4096"),
         ("--epsilon 2 --message-bits 3 --hash-bits 2", "between 0 and 1"),
@@ -140,7 +142,10 @@ fn the_fastest_plans_come_with_what_a_user_needs_next() {
         let family: Family = plan["family"].as_str().unwrap().parse().unwrap();
         let speed = plan["gb_per_second"].as_f64().unwrap();
         assert!(family.bound().epsilon.log2() <= -30.0 && 0.0 < speed && speed <= faster, "{plan}");
-        assert_eq!(plan["addresses_memory_by_key"], matches!(family.name(), "bucket" | "cage"));
+        assert_eq!(
+            plan["addresses_memory_by_key"],
+            matches!(family.name(), "bucket" | "cage" | "grid")
+        );
         missing.retain(|name| *name != family.name());
         faster = speed;
     }

@@ -130,7 +130,10 @@ fn compare_times_every_form_on_its_vector_path() {
     let contenders = report["families"][0]["contenders"].as_array().unwrap();
     let schedules: Vec<&str> =
         contenders.iter().map(|contender| contender["schedule"].as_str().unwrap()).collect();
-    assert_eq!(schedules, ["method1", "method2", "method2", "grouped", "tiled", "sweep"]);
+    assert_eq!(
+        schedules,
+        ["method1", "method2", "method2", "grouped", "tiled", "sweep", "method1"]
+    );
     let best = bucket_runtime::Backend::detect().name();
     for contender in &contenders[2..] {
         assert!(best.starts_with(contender["backend"].as_str().unwrap()), "{contender}");

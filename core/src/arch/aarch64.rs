@@ -30,14 +30,6 @@ pub(crate) fn extensions() -> Features {
     Features::NONE.with_if(Features::PMULL, has_pmull)
 }
 
-#[inline(always)]
-pub(super) fn prefetch(address: *const u8) {
-    // SAFETY: a prefetch never faults, whatever the address.
-    unsafe {
-        core::arch::asm!("prfm pldl2keep, [{0}]", in(reg) address, options(readonly, nostack, preserves_flags));
-    }
-}
-
 /// Runs the job if its words are whole vectors, or hands it back.
 #[inline]
 pub(super) fn linear(job: Job<'_>, backend: Supported) -> Option<Job<'_>> {

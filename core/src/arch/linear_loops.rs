@@ -1,10 +1,10 @@
-//! The table-driven bucket and cage loops, written once for every vector instruction set.
+//! The table-driven bucket, cage and grid loops, written once for every vector instruction set.
 
 /// Declares the loops over the primitives that are in scope.
 macro_rules! linear_loops {
     ($features:literal) => {
-        use crate::arch::linear::{Job, MAX_INTERLEAVED_BUCKETS, Shape, Tables, Word};
-        use crate::family::entry;
+        use crate::arch::linear::{Job, MAX_INTERLEAVED_BUCKETS, Tables, Word};
+        use crate::family::{Shape, entry};
 
         impl Word for Vector {
             #[inline(always)]
@@ -14,11 +14,11 @@ macro_rules! linear_loops {
             }
         }
 
-        /// Method 1 or 2, on words of `VECTORS` vectors.
+        /// Hashes one block at a time, with words of `VECTORS` vectors.
         #[target_feature(enable = $features)]
         pub(super) fn linear<const VECTORS: usize>(job: Job<'_>) {
             // SAFETY: this function runs only where the instruction set is there.
-            unsafe { job.run_with::<[Vector; VECTORS]>() }
+            unsafe { job.run_with::<Vector, VECTORS>() }
         }
 
         /// Method 1 on batches of blocks, one block in each lane. Returns the blocks done.

@@ -16,9 +16,6 @@ pub(crate) fn extensions() -> Features {
 }
 
 #[inline]
-pub(super) fn prefetch(_: *const u8) {}
-
-#[inline]
 pub(super) fn linear(job: Job<'_>, _: Supported) -> Option<Job<'_>> {
     Some(job)
 }

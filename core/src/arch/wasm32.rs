@@ -23,9 +23,6 @@ pub(crate) fn extensions() -> Features {
     Features::NONE
 }
 
-#[inline]
-pub(super) fn prefetch(_: *const u8) {}
-
 /// Hands the job back: the compiler vectorises the portable loops, and they measure as fast.
 #[inline]
 pub(super) fn linear(job: Job<'_>, _: Supported) -> Option<Job<'_>> {

@@ -8,7 +8,6 @@ use crate::Backend::{Avx2, Avx512, Avx512Vnni, Portable, Sse2};
 use crate::arch::nh::NhJob;
 use crate::backend::Supported;
 use crate::features::Features;
-use core::arch::x86_64::{_MM_HINT_T1, _mm_prefetch};
 
 vector_loops::vector_loops!(sse2, "sse2", dot_i16);
 vector_loops::vector_loops!(avx2, "avx2", dot_i16);
@@ -33,12 +32,6 @@ pub(crate) fn extensions() -> Features {
     Features::NONE
         .with_if(Features::PCLMUL, has_pclmul::get())
         .with_if(Features::VPCLMUL, has_vpclmul::get())
-}
-
-#[inline(always)]
-pub(super) fn prefetch(address: *const u8) {
-    // SAFETY: a prefetch never faults, whatever the address.
-    unsafe { _mm_prefetch::<_MM_HINT_T1>(address.cast()) }
 }
 
 /// Runs the job on the widest vectors that fit its words, or hands it back.

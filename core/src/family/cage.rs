@@ -3,9 +3,7 @@
 //! The graph joins the points and lines of the projective plane of order q = d − 1. We use the
 //! plane's cyclic form: point p lies on the lines p + δ, for each δ of a Singer difference set.
 
-use super::{
-    Differences, FamilyError, Sizes, Syntax, Values, entry, set_entry, values, with_defaults,
-};
+use super::{Differences, FamilyError, Sizes, Syntax, Values, permutation, values, with_defaults};
 use crate::expand::KeyStream;
 use crate::{Bound, Error, Evidence, Probability};
 
@@ -110,12 +108,12 @@ impl Cage {
         }
     }
 
-    /// The chance that six random edges are a hexagon.
     #[inline]
     pub(super) const fn differences(&self) -> Differences {
         Differences::Unbounded
     }
 
+    /// The chance that six random edges are a hexagon.
     pub(super) fn bound(&self) -> Bound {
         let (order, points) = (self.degree() as u128 - 1, self.points() as u128);
         let hexagons = points * (points - 1) * order * order / 6;
@@ -129,31 +127,15 @@ impl Cage {
         }
     }
 
-    /// Fisher–Yates from the front, stopped after the last word.
-    #[inline]
-    pub(super) fn sample_key(&self, stream: &mut KeyStream, key: &mut [u8], edges: &mut [u8]) {
-        (0..self.edges()).for_each(|edge| set_entry(edges, edge, edge));
-        for word in 0..self.words() {
-            let chosen = word + stream.below(self.edges() - word);
-            set_entry(key, word, entry(edges, chosen));
-            set_entry(edges, chosen, entry(edges, word));
-        }
+    pub(super) fn sample_key(&self, stream: &mut KeyStream, key: &mut [u8], scratch: &mut [u8]) {
+        permutation::sample(self.edges(), stream, key, scratch);
     }
 
     pub(super) fn check_key(&self, key: &[u8], scratch: &mut [u8]) -> Result<(), Error> {
-        let used = &mut scratch[..self.edges()];
-        used.fill(0);
-        for word in 0..self.words() {
-            let rule = match used.get_mut(entry(key, word)) {
-                None => "each edge number must be below the number of edges",
-                Some(1) => "no two words may have the same edge",
-                Some(unused) => {
-                    *unused = 1;
-                    continue;
-                }
-            };
-            return Err(Error::KeyMaterial { offset: 2 * word, rule });
-        }
-        Ok(())
+        let rules = [
+            "each edge number must be below the number of edges",
+            "no two words may have the same edge",
+        ];
+        permutation::check(self.edges(), key, scratch, rules)
     }
 }

@@ -8,9 +8,12 @@ mod cage;
 mod clnh;
 mod differences;
 mod error;
+mod grid;
+mod linear;
 mod mmh;
 mod nh;
 mod notation;
+mod permutation;
 mod square;
 
 pub use bucket::Bucket;
@@ -18,6 +21,8 @@ pub use cage::Cage;
 pub use clnh::Clnh;
 pub use differences::Differences;
 pub use error::FamilyError;
+pub use grid::Grid;
+pub use linear::{Shape, Structure, buckets_of, shape};
 pub use mmh::Mmh;
 pub use nh::Nh;
 pub use square::{Square, Variant};
@@ -113,7 +118,7 @@ macro_rules! families {
     };
 }
 
-families!(0 => Bucket, 1 => Cage, 2 => Nh, 3 => Mmh, 4 => Square, 5 => Clnh);
+families!(0 => Bucket, 1 => Cage, 2 => Nh, 3 => Mmh, 4 => Square, 5 => Clnh, 6 => Grid);
 
 /// A hash family with checked parameters, parsed from the notation.
 ///
@@ -187,7 +192,7 @@ impl Family {
         SYNTAXES[self.parameters.numbers().0]
     }
 
-    /// Expands `seed` into `key`. Bucket and cage need as much `scratch` as their Method 2 table.
+    /// Expands `seed` into `key`. Bucket, cage and grid use their tables' space as `scratch`.
     pub(crate) fn expand_key(&self, seed: &[u8; 32], key: &mut [u8], scratch: &mut [u8]) {
         let count = self.syntax().parameters.len();
         let mut path = [0; 2 + MAX_PARAMETERS];
@@ -247,7 +252,7 @@ const fn check_block(
     Err(FamilyError::new(blame, text, &[error::Argument::Text(blame[0]), Number(most)]))
 }
 
-/// Checks the word size of bucket and cage hashing.
+/// Checks the word size of bucket, cage and grid hashing.
 const fn check_linear_word(word_bits: usize) -> Result<(), FamilyError> {
     match word_bits {
         32 | 64 | 128 | 256 | 512 => Ok(()),

@@ -5,7 +5,7 @@ use crate::error::require;
 use crate::{BlockHash, Error, Heap};
 use core::fmt;
 
-/// The block-by-block bucket or cage hash of a message, kept current as the message changes.
+/// The block-by-block bucket, cage or grid hash of a message, kept current as the message changes.
 ///
 /// These hashes are linear, so an edit costs a few XORs for each byte changed, however long the
 /// message is. The message itself is not stored. The digest is that of the message padded with
@@ -40,11 +40,11 @@ impl<'a> Incremental<'a> {
     /// Starts with the empty message.
     ///
     /// # Errors
-    /// If `hash` is not a bucket or cage hash.
+    /// If `hash` is not a bucket, cage or grid hash.
     pub fn new(hash: &'a TableHash) -> Result<Self, Error> {
         let Some(tables) = hash.0.storage.tables() else {
             return Err(Error::Incompatible(
-                "only linear hashes are incremental; use bucket or cage",
+                "only linear hashes are incremental; use bucket, cage or grid",
             ));
         };
         Ok(Self { hash, tables, results: Heap::zeroed(0), length: 0 })

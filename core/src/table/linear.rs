@@ -1,25 +1,28 @@
-//! The tables of bucket and cage hashing, and the choice of method.
+//! Table-driven bucket, cage and grid hashing: building the tables, and choosing a loop.
 
 use crate::Family;
-use crate::arch::linear::{Job, MAX_INTERLEAVED_BUCKETS, Shape, Tables};
+use crate::arch::linear::{Job, Loop, MAX_INTERLEAVED_BUCKETS, Tables};
 use crate::backend::Supported;
-use crate::family::{Parameters, entry, set_entry};
+use crate::family::{Shape, Structure, buckets_of, entry, set_entry, shape};
+use crate::features::Features;
 use core::fmt;
 
-/// How a table-driven bucket or cage hash walks a block.
+/// The order in which a table-driven bucket, cage or grid hash works through a block.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Method {
-    /// Rogaway's Method 1: cast each word into its buckets.
+    /// Rogaway's Method 1: XOR each word into its buckets, in message order.
     Method1,
     /// Rogaway's Method 2: fill each bucket from its words.
     Method2,
     /// For 32- and 64-bit words: Method 1 on up to 16 blocks at once, one in each vector lane.
     Interleaved,
+    /// For a grid with wider words: a few rows at a time, so that each word is loaded once.
+    Sweep,
 }
 
 impl Method {
-    /// The methods that suit `family`, the default last; none but for bucket and cage.
+    /// The methods that suit `family`; there are none unless it is bucket, cage or grid.
     #[must_use]
     pub fn for_family(family: &Family) -> &'static [Self] {
         shape(family).map_or(&[], Self::for_shape)
@@ -28,13 +31,28 @@ impl Method {
     fn for_shape(shape: Shape) -> &'static [Self] {
         if shape.word_bytes <= 8 && shape.buckets <= MAX_INTERLEAVED_BUCKETS {
             &[Self::Method1, Self::Method2, Self::Interleaved]
+        } else if shape.word_bytes >= 16 && shape.structure == Structure::Grid {
+            &[Self::Method1, Self::Method2, Self::Sweep]
         } else {
             &[Self::Method1, Self::Method2]
         }
     }
 
-    pub(super) fn best(shape: Shape) -> Self {
-        *Self::for_shape(shape).last().unwrap_or(&Self::Method2)
+    /// The method to use if the caller has not chosen one.
+    fn default_for(shape: Shape, from_memory: bool, backend: Supported) -> Self {
+        // Method 1 reads in order, which is what main memory is fastest at. But it stores a bucket
+        // for every XOR, and measures faster only if those stores have 256 bits or more.
+        if from_memory && shape.word_bytes >= 32 && backend.has(Features::AVX2) {
+            return Self::Method1;
+        }
+        match Self::for_shape(shape) {
+            [.., Self::Interleaved] => Self::Interleaved,
+            // On plain integers, the sweep's rows and diagonals do not fit the registers.
+            [.., Self::Sweep] if backend.has(Features::SSE2) || backend.has(Features::NEON) => {
+                Self::Sweep
+            }
+            _ => Self::Method2,
+        }
     }
 }
 
@@ -44,48 +62,24 @@ impl fmt::Display for Method {
             Self::Method1 => "method1",
             Self::Method2 => "method2",
             Self::Interleaved => "interleaved",
+            Self::Sweep => "sweep",
         })
     }
 }
 
-/// The shape of a bucket or cage family.
-#[inline]
-#[must_use]
-pub const fn shape(family: &Family) -> Option<Shape> {
-    let (word_bits, fan_out) = match family.parameters {
-        Parameters::Bucket(bucket) => (bucket.word_bits, 3),
-        Parameters::Cage(cage) => (cage.word_bits, 2),
-        Parameters::Nh(_) | Parameters::Clnh(_) | Parameters::Mmh(_) | Parameters::Square(_) => {
-            return None;
-        }
-    };
-    let word_bytes = word_bits / 8;
-    let (words, buckets) = (family.input_bytes() / word_bytes, family.output_bytes() / word_bytes);
-    Some(Shape { word_bytes, words, buckets, fan_out })
-}
-
-/// The buckets that `word` goes to under the key material of a bucket or cage family.
-#[inline]
-pub fn buckets_of(family: &Family, key: &[u8], word: usize) -> impl Iterator<Item = usize> + use<> {
-    let (buckets, count) = if let Parameters::Cage(cage) = family.parameters {
-        let [point, line] = cage.ends(entry(key, word));
-        ([point, line, 0], 2)
-    } else {
-        ([0, 1, 2].map(|place| entry(key, 3 * word + place)), 3)
-    };
-    buckets.into_iter().take(count)
-}
-
-/// Targets, sources, counts, and a cursor for each bucket while sorting.
+/// The length of the tables, and of a 32-bit cursor for each bucket that is used to build them.
 pub(super) const fn table_bytes(shape: Shape) -> usize {
-    2 * (2 * shape.words * shape.fan_out + shape.buckets) + 4 * shape.buckets
+    let [targets, sources, counts, cells] = Tables::lengths(shape);
+    targets + sources + counts + cells + 4 * shape.buckets
 }
 
+/// Builds the tables from the key material. The sources are the targets after a counting sort.
 pub(super) fn fill_tables(family: &Family, shape: Shape, key: &[u8], tables: &mut [u8]) {
-    let entries = shape.words * shape.fan_out;
-    let (targets, rest) = tables.split_at_mut(2 * entries);
-    let (sources, rest) = rest.split_at_mut(2 * entries);
-    let (counts, cursors) = rest.split_at_mut(2 * shape.buckets);
+    let [targets, sources, counts, cells] = Tables::lengths(shape);
+    let (targets, rest) = tables.split_at_mut(targets);
+    let (sources, rest) = rest.split_at_mut(sources);
+    let (counts, rest) = rest.split_at_mut(counts);
+    let (cells, cursors) = rest.split_at_mut(cells);
     let cursors = &mut cursors.as_chunks_mut::<4>().0[..shape.buckets];
 
     counts.fill(0);
@@ -99,29 +93,43 @@ pub(super) fn fill_tables(family: &Family, shape: Shape, key: &[u8], tables: &mu
         *cursor = start.to_le_bytes();
         start += entry(counts, bucket) as u32;
     }
-    for at in 0..entries {
+    for at in 0..shape.words * shape.fan_out {
         let cursor = &mut cursors[entry(targets, at)];
         let place = u32::from_le_bytes(*cursor);
         set_entry(sources, place as usize, at / shape.fan_out);
         *cursor = (place + 1).to_le_bytes();
     }
+    if shape.structure == Structure::Grid {
+        let (side, cells) = (shape.buckets / 3, cells.as_chunks_mut::<4>().0);
+        for word in 0..shape.words {
+            let (row, column) = (entry(targets, 3 * word), entry(targets, 3 * word + 1) - side);
+            cells[column * side + row] = ((word * shape.word_bytes) as u32).to_le_bytes();
+        }
+    }
 }
 
+/// Hashes whole blocks by `method`, or by the default method if it is `None`.
 pub(super) fn hash_blocks(
     tables: Tables<'_>,
-    method: Method,
+    method: Option<Method>,
+    from_memory: bool,
     input: &[u8],
     output: &mut [u8],
     backend: Supported,
 ) {
-    let Shape { word_bytes, words, buckets, .. } = tables.shape();
-    let done = match method {
-        Method::Interleaved => crate::arch::interleaved(tables, input, output, backend),
-        _ => 0,
+    let shape @ Shape { word_bytes, words, buckets, .. } = tables.shape();
+    let (order, done) = match method.unwrap_or(Method::default_for(shape, from_memory, backend)) {
+        Method::Method1 => (Loop::Method1, 0),
+        Method::Method2 => (Loop::Method2, 0),
+        Method::Sweep => (Loop::Sweep, 0),
+        // The blocks that do not fill a batch are left to Method 2.
+        Method::Interleaved => {
+            (Loop::Method2, crate::arch::interleaved(tables, input, output, backend))
+        }
     };
     let (input, output) =
         (&input[done * words * word_bytes..], &mut output[done * buckets * word_bytes..]);
-    Job { tables, method2: method != Method::Method1, input, output }.run(backend);
+    Job { tables, order, from_memory, input, output }.run(backend);
 }
 
 /// XORs into `result` the hash of a block that is zero but for `bytes` at `offset`.

@@ -9,22 +9,22 @@ mod square;
 
 #[cfg(feature = "alloc")]
 pub use incremental::Incremental;
-pub use linear::{Method, buckets_of, shape};
+pub use linear::Method;
 
 use crate::XorUniversal;
 use crate::arch::Wiped;
-use crate::arch::linear::CheckedTables;
+use crate::arch::linear::{CheckedTables, STREAMING_BYTES};
 use crate::arch::nh::{NhJob, NhLayout};
 use crate::backend::Supported;
 use crate::error::require;
-use crate::family::{Differences, Parameters};
+use crate::family::{Differences, Parameters, shape};
 use crate::hash::{check_blocks, check_padded};
 use crate::{AdditiveUniversal, Backend, BlockHash, Error, Family, Guarantee, Storage, Universal};
 use core::fmt;
 use core::marker::PhantomData;
 
 const ONLY_COLLISIONS: &str =
-    "bucket and cage hashing bound only collisions; chain a second level after them";
+    "bucket, cage and grid hashing bound only collisions; chain a second level after them";
 
 #[cfg(feature = "alloc")]
 type DefaultStorage = crate::Heap;
@@ -59,7 +59,8 @@ struct Keyed<S> {
 #[derive(Clone)]
 #[allow(clippy::large_enum_variant, reason = "there may be no allocator to box with")]
 enum Derived {
-    Linear(Method),
+    /// The method, if the caller has chosen one.
+    Linear(Option<Method>),
     Nh(NhLayout),
     Nothing,
 }
@@ -74,7 +75,9 @@ impl Family {
                 (_, Some(shape)) => linear::table_bytes(shape),
                 (Parameters::Nh(nh), _) => NhLayout::new(nh).table_bytes(),
                 (Parameters::Clnh(_) | Parameters::Mmh(_) | Parameters::Square(_), _) => 0,
-                (Parameters::Bucket(_) | Parameters::Cage(_), None) => unreachable!(),
+                (Parameters::Bucket(_) | Parameters::Cage(_) | Parameters::Grid(_), None) => {
+                    unreachable!()
+                }
             }
     }
 
@@ -198,7 +201,7 @@ impl<S: Storage> TableHash<Universal, S> {
             (_, Some(shape)) => {
                 linear::fill_tables(family, shape, key, tables);
                 storage.check(shape, family.derived_start());
-                Derived::Linear(Method::best(shape))
+                Derived::Linear(None)
             }
             (Parameters::Nh(nh), _) => {
                 let layout = NhLayout::new(nh);
@@ -208,7 +211,7 @@ impl<S: Storage> TableHash<Universal, S> {
             (Parameters::Clnh(_) | Parameters::Mmh(_) | Parameters::Square(_), _) => {
                 Derived::Nothing
             }
-            (Parameters::Bucket(_) | Parameters::Cage(_), None) => {
+            (Parameters::Bucket(_) | Parameters::Cage(_) | Parameters::Grid(_), None) => {
                 unreachable!("they have a shape")
             }
         };
@@ -225,7 +228,8 @@ impl<G: Guarantee, S: Storage> TableHash<G, S> {
         Ok(self)
     }
 
-    /// The same hash by another method. The default is the fastest one.
+    /// The same hash, using `method` for every input. By default the method depends on whether the
+    /// input comes from main memory.
     ///
     /// # Errors
     /// If `method` is not among [`Method::for_family`].
@@ -233,7 +237,7 @@ impl<G: Guarantee, S: Storage> TableHash<G, S> {
         let suits = Method::for_family(&self.0.family).contains(&method);
         require(suits, "this method does not suit the family; see `Method::for_family`")?;
         if let Derived::Linear(current) = &mut self.0.derived {
-            *current = method;
+            *current = Some(method);
         }
         Ok(self)
     }
@@ -242,6 +246,21 @@ impl<G: Guarantee, S: Storage> TableHash<G, S> {
     #[must_use]
     pub fn key_material(&self) -> &[u8] {
         &self.0.storage.bytes()[..self.0.family.key_bytes()]
+    }
+
+    /// Hashes whole blocks. `from_memory` says whether prefetching is likely to pay.
+    fn hash_whole(&self, from_memory: bool, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        check_blocks(&self.0.family, input, output)?;
+        if let (Some(tables), Derived::Linear(method)) = (self.0.storage.tables(), &self.0.derived)
+        {
+            linear::hash_blocks(tables, *method, from_memory, input, output, self.0.backend);
+        } else {
+            let results = output.chunks_exact_mut(self.output_bytes());
+            for (block, result) in input.chunks_exact(self.input_bytes()).zip(results) {
+                self.hash_one(block, result);
+            }
+        }
+        Ok(())
     }
 
     /// One block or less, by the loops that treat missing bytes as zero.
@@ -261,7 +280,13 @@ impl<G: Guarantee, S: Storage> TableHash<G, S> {
             }
             (Parameters::Mmh(mmh), _) => mmh::hash(mmh, key, input, output),
             (Parameters::Square(square), _) => square::hash(square, key, input, output),
-            (Parameters::Bucket(_) | Parameters::Cage(_) | Parameters::Nh(_), _) => {
+            (
+                Parameters::Bucket(_)
+                | Parameters::Cage(_)
+                | Parameters::Grid(_)
+                | Parameters::Nh(_),
+                _,
+            ) => {
                 unreachable!("`derive` gives each family its own tables")
             }
         }
@@ -281,17 +306,11 @@ impl<G: Guarantee, S: Storage> BlockHash for TableHash<G, S> {
     }
 
     fn hash_blocks(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-        check_blocks(&self.0.family, input, output)?;
-        if let (Some(tables), Derived::Linear(method)) = (self.0.storage.tables(), &self.0.derived)
-        {
-            linear::hash_blocks(tables, *method, input, output, self.0.backend);
-        } else {
-            let results = output.chunks_exact_mut(self.output_bytes());
-            for (block, result) in input.chunks_exact(self.input_bytes()).zip(results) {
-                self.hash_one(block, result);
-            }
-        }
-        Ok(())
+        self.hash_whole(input.len() >= STREAMING_BYTES, input, output)
+    }
+
+    fn hash_blocks_from_memory(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        self.hash_whole(true, input, output)
     }
 
     fn hash_padded(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {

@@ -1,6 +1,7 @@
 //! The papers' definitions, on numbers of any size.
 
-use num_bigint::BigUint;
+use num_bigint::{BigInt, BigUint};
+use std::collections::BTreeMap;
 
 fn power_of_two(bits: usize) -> BigUint {
     BigUint::from(1u8) << bits
@@ -41,6 +42,17 @@ pub fn cage_edges(degree: usize) -> Vec<Vec<usize>> {
         }
     }
     edges
+}
+
+/// The cells of the grid with this side, row by row: each one's row, column and diagonal.
+pub fn grid_cells(side: usize) -> Vec<Vec<usize>> {
+    let mut cells = Vec::new();
+    for row in 0..side {
+        for column in 0..side {
+            cells.push(vec![row, side + column, 2 * side + (row + column) % side]);
+        }
+    }
+    cells
 }
 
 /// One pass of NH on words of `bits` bits.
@@ -156,12 +168,14 @@ pub fn is_irreducible(polynomial: &BigUint) -> bool {
     })
 }
 
-/// How many even subgraphs of each size a small graph has, by visiting every one.
+/// How many even subgraphs of each size a small graph has, by visiting every one. An edge may have
+/// more than two ends.
 pub fn count_even_subgraphs(edges: &[Vec<usize>]) -> Vec<u64> {
     // Gaussian elimination: each edge that closes a cycle gives one of a basis.
     let (mut forest, mut basis): (Vec<(u64, u64)>, Vec<u64>) = (Vec::new(), Vec::new());
     for (index, edge) in edges.iter().enumerate() {
-        let (mut odd_vertices, mut subgraph) = (1 << edge[0] | 1 << edge[1], 1 << index);
+        let (mut odd_vertices, mut subgraph) =
+            (edge.iter().map(|end| 1u64 << end).sum(), 1 << index);
         for &(their_vertices, their_subgraph) in &forest {
             if odd_vertices ^ their_vertices < odd_vertices {
                 (odd_vertices, subgraph) =
@@ -177,4 +191,53 @@ pub fn count_even_subgraphs(edges: &[Vec<usize>]) -> Vec<u64> {
         counts[subgraph.count_ones() as usize] += 1;
     }
     counts
+}
+
+/// How many sets of k cells meet every row, column and diagonal an even number of times, for each k.
+///
+/// These sets form a binary code, whose dual consists of the XORs of rows, columns and diagonals.
+/// This counts the dual's words by weight, and applies MacWilliams' identity.
+pub fn grid_weight_distribution(side: usize) -> Vec<BigUint> {
+    let (cells, mask) = (side * side, (1u32 << side) - 1);
+    // For each choice of rows and columns: how many cells their XOR has on each diagonal. Adding all
+    // rows, or all columns, is the same as adding all diagonals, so the last of each is left out.
+    let mut profiles = BTreeMap::<Vec<u32>, u64>::new();
+    for rows in 0..1u32 << (side - 1) {
+        for mirrored_columns in 0..1u32 << (side - 1) {
+            let twice = mirrored_columns << side | mirrored_columns;
+            let mut weights: Vec<u32> = (0..side)
+                .map(|diagonal| ((rows ^ twice >> diagonal) & mask).count_ones())
+                .collect();
+            weights.sort_unstable();
+            *profiles.entry(weights).or_default() += 1;
+        }
+    }
+    // Each diagonal is then either added or not, which complements its cells.
+    let mut dual = vec![0u64; cells + 1];
+    for (weights, count) in profiles {
+        let mut counts = vec![count];
+        for weight in weights {
+            let mut next = vec![0; counts.len() + side];
+            for (total, count) in counts.into_iter().enumerate() {
+                next[total + weight as usize] += count;
+                next[total + side - weight as usize] += count;
+            }
+            counts = next;
+        }
+        dual.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+    }
+    // A word of weight w contributes the coefficients of (1 − z)^w·(1 + z)^(cells − w).
+    let mut sums = vec![BigInt::ZERO; cells + 1];
+    for (weight, &count) in dual.iter().enumerate() {
+        let mut polynomial = vec![0i128; cells + 1];
+        polynomial[0] = 1;
+        for factor in 0..cells {
+            for k in (1..=cells).rev() {
+                polynomial[k] +=
+                    if factor < weight { -polynomial[k - 1] } else { polynomial[k - 1] };
+            }
+        }
+        sums.iter_mut().zip(polynomial).for_each(|(sum, term)| *sum += BigInt::from(term) * count);
+    }
+    sums.into_iter().map(|sum| (sum >> (3 * side - 2)).try_into().unwrap()).collect()
 }

@@ -55,15 +55,24 @@ impl Model {
         self.number("word_bits") / 8
     }
 
-    fn cage_words(&self) -> usize {
-        let degree = self.number("degree");
-        definitions::cage_edges(degree).len() - usize::from(degree.is_multiple_of(2))
+    /// For a cage or a grid: the buckets of each edge or cell that a word can take.
+    fn places(&self) -> Vec<Vec<usize>> {
+        match self.name.as_str() {
+            "cage" => definitions::cage_edges(self.number("degree")),
+            _ => definitions::grid_cells(self.number("side")),
+        }
+    }
+
+    /// For a cage or a grid: the words in a block. A cage of even degree leaves one edge unused.
+    fn placed_words(&self) -> usize {
+        let has_unused = self.name == "cage" && self.number("degree").is_multiple_of(2);
+        self.places().len() - usize::from(has_unused)
     }
 
     /// The length of a block.
     pub fn block_bytes(&self) -> usize {
         match self.name.as_str() {
-            "cage" => self.cage_words() * self.word_bytes(),
+            "cage" | "grid" => self.placed_words() * self.word_bytes(),
             "clnh" => 8 * self.number("words"),
             "mmh" => 4 * self.number("words"),
             "square" => self.number("elements") * self.number("element_bits") / 8,
@@ -92,14 +101,14 @@ impl Model {
                 }
                 as_bytes(triples.as_flattened())
             }
-            "cage" => {
-                let mut edges: Vec<usize> =
-                    (0..definitions::cage_edges(self.number("degree")).len()).collect();
-                for word in 0..self.cage_words() {
-                    let chosen = word + stream.below(edges.len() - word);
-                    edges.swap(word, chosen);
+            "cage" | "grid" => {
+                let (mut places, words): (Vec<usize>, _) =
+                    ((0..self.places().len()).collect(), self.placed_words());
+                for word in 0..words {
+                    let chosen = word + stream.below(places.len() - word);
+                    places.swap(word, chosen);
                 }
-                as_bytes(&edges[..self.cage_words()])
+                as_bytes(&places[..words])
             }
             "clnh" => stream.bytes(self.block_bytes() + 128 * (self.number("distance") - 1)),
             "nh" => {
@@ -137,7 +146,7 @@ impl Model {
         let input = zero_extend(input, input.len().max(1).next_multiple_of(unit));
         assert!(input.len() <= self.block_bytes());
         match self.name.as_str() {
-            "bucket" | "cage" => self.linear(key, &input),
+            "bucket" | "cage" | "grid" => self.linear(key, &input),
             "clnh" => clnh::hash(self.number("distance"), key, &input),
             "nh" => {
                 let (word, signed) = (self.word_bytes(), self.text("signed") == "true");
@@ -171,14 +180,12 @@ impl Model {
     fn linear(&self, key: &[u8], input: &[u8]) -> Vec<u8> {
         let entries: Vec<usize> =
             numbers(key, 2, false).into_iter().map(|entry| entry as usize).collect();
-        let (places, buckets): (Vec<_>, _) = if self.name == "cage" {
-            let edges = definitions::cage_edges(self.number("degree"));
-            (
-                entries.iter().map(|&edge| edges[edge].clone()).collect(),
-                2 * edges.len() / self.number("degree"),
-            )
-        } else {
+        let (places, buckets): (Vec<_>, _) = if self.name == "bucket" {
             (entries.chunks(3).map(<[usize]>::to_vec).collect(), self.number("buckets"))
+        } else {
+            let places = self.places();
+            let last_bucket = places.iter().flatten().max().unwrap();
+            (entries.iter().map(|&place| places[place].clone()).collect(), last_bucket + 1)
         };
         definitions::cast(&places, buckets, &input.chunks(self.word_bytes()).collect::<Vec<_>>())
     }

@@ -8,7 +8,7 @@ use super::model::{Estimate, estimate};
 use crate::analysis::Plan;
 use crate::analysis::plan::{LINEAR_WORD_BITS, cages, fewest_buckets};
 use bucket_core::__generator::Features;
-use bucket_core::__generator::{Bucket, Clnh, Nh, Parameters, parameters};
+use bucket_core::__generator::{Bucket, Clnh, Grid, Nh, Parameters, parameters};
 use bucket_core::{Evidence, Family, Probability};
 use std::collections::HashSet;
 
@@ -30,11 +30,12 @@ impl Candidate {
     /// One plus the number of doublings of the block or the stride between the two candidates. It is
     /// `None` if they differ in other ways, so that the speed of one says little about the other.
     pub(super) fn distance(&self, other: &Self) -> Option<f64> {
-        use Parameters::{Bucket, Cage, Clnh, Mmh, Nh, Square};
+        use Parameters::{Bucket, Cage, Clnh, Grid, Mmh, Nh, Square};
         let doublings = |a: usize, b: usize| (a as f64 / b as f64).log2().abs();
         let (same_kind, strides) = match (parameters(&self.family), parameters(&other.family)) {
             (Bucket(a), Bucket(b)) => (a.word_bits == b.word_bits, 0.0),
             (Cage(a), Cage(b)) => (a.word_bits == b.word_bits, 0.0),
+            (Grid(a), Grid(b)) => (a.word_bits == b.word_bits, 0.0),
             (Clnh(a), Clnh(b)) => (a.distance == b.distance, 0.0),
             (Mmh(a), Mmh(b)) => ((a.star, a.passes) == (b.star, b.passes), 0.0),
             (Nh(a), Nh(b)) => {
@@ -62,8 +63,15 @@ pub(super) fn candidates(
 ) -> Vec<Candidate> {
     let space = Space { wanted, message_bytes };
     let mut families: Vec<Family> = smallest.iter().map(|plan| plan.family).collect();
-    let notations =
-        [space.buckets(), cages(), space.nhs(), space.mmhs(), space.squares(), space.clnhs()];
+    let notations = [
+        space.buckets(),
+        cages(),
+        space.nhs(),
+        space.mmhs(),
+        space.squares(),
+        space.clnhs(),
+        space.grids(),
+    ];
     // A notation that does not parse exceeds its family's limits.
     families.extend(notations.iter().flatten().filter_map(|it| it.parse::<Family>().ok()));
     let mut seen = HashSet::new();
@@ -129,6 +137,21 @@ impl Space {
             self.lengths(bits / 8, 1).into_iter().map(move |words| notation(bits, words))
         };
         LINEAR_WORD_BITS.into_iter().flat_map(of_width).collect()
+    }
+
+    /// For each block length, the smallest grid that holds it and reaches the bound.
+    fn grids(&self) -> Vec<String> {
+        let mut notations = Vec::new();
+        for bits in LINEAR_WORD_BITS {
+            let notation = |side: usize| format!("grid(word_bits = {bits}, side = {side})");
+            let reaching: Vec<usize> = Grid::sides(bits)
+                .skip_while(|&side| !self.allows_notation(&notation(side)))
+                .collect();
+            let holding = |words: usize| reaching.iter().copied().find(|side| side * side >= words);
+            notations
+                .extend(self.lengths(bits / 8, 1).into_iter().filter_map(holding).map(notation));
+        }
+        notations
     }
 
     /// The shift stays at twice the stride, for which the bound is published. Signed words cost one

@@ -71,7 +71,7 @@ impl Case {
     }
 
     fn is_xor(&self) -> bool {
-        ["bucket", "cage"].iter().any(|name| self.family.to_string().starts_with(name))
+        Schedule::for_family(&self.family).contains(&Schedule::Method1)
     }
 
     fn run(&self, module: &str, lines: &[&str]) -> Behaviour {
@@ -121,15 +121,18 @@ fn report(name: &str, counts: impl Iterator<Item = [usize; 2]>) {
 }
 
 #[test]
-fn mutants_of_bucket_and_cage_are_refused_or_equivalent() {
+fn mutants_of_bucket_cage_and_grid_are_refused_or_equivalent() {
     let mut random = Random(1);
     let cases = [
         ("cage(word_bits = 32, degree = 4)", Schedule::Interleaved),
         ("bucket(word_bits = 64, words = 270, buckets = 32)", Schedule::Interleaved),
+        ("bucket(word_bits = 32, words = 20, buckets = 32)", Schedule::Method1),
+        ("bucket(word_bits = 512, words = 40, buckets = 40)", Schedule::Method1),
         ("bucket(word_bits = 128, words = 12, buckets = 32)", Schedule::Method2),
         ("bucket(word_bits = 512, words = 30, buckets = 33)", Schedule::Grouped),
         ("bucket(word_bits = 512, words = 260, buckets = 32)", Schedule::Tiled),
         ("cage(word_bits = 256, degree = 5)", Schedule::Sweep),
+        ("grid(word_bits = 128, side = 25)", Schedule::Sweep),
     ];
     let counts = cases.map(|(notation, schedule)| {
         let case = Case::new(notation, true);
@@ -138,7 +141,7 @@ fn mutants_of_bucket_and_cage_are_refused_or_equivalent() {
     // So many loads of wide words make the portable code a table alone.
     let table = Case::new("bucket(word_bits = 512, words = 2001, buckets = 56)", true);
     let by_table = table.mutate(&table.kernel().portable(), &mut random);
-    report("bucket and cage", counts.into_iter().chain([by_table]));
+    report("bucket, cage and grid", counts.into_iter().chain([by_table]));
 }
 
 #[test]
@@ -186,7 +189,7 @@ fn right_kernels_pass() {
         let size = 1 + random.below(*[8, 80, 1200].get(left % 3).unwrap());
         let (wide, stride) = (32 << random.below(5), random.pick(&[1, 2, 3, 4, 8, 16, 24, 32, 64]));
         let flags = [0; 2].map(|_| random.pick(&[false, true]));
-        let notation = match random.below(8) {
+        let notation = match random.below(9) {
             0 => format!(
                 "bucket(word_bits={wide}, words={size}, buckets={})",
                 32 + random.below(400)
@@ -207,6 +210,7 @@ fn right_kernels_pass() {
                 32 + 32 * random.below(5),
                 flags[0]
             ),
+            5 => format!("grid(word_bits={wide}, side={})", 25 + 2 * random.below(6)),
             4 => format!("clnh(words={}, distance={})", 16 * size, 1 + random.below(2)),
             _ => format!(
                 "nh(word_bits={}, words={}, passes={}, stride={stride}, shift={}, signed={}, endian={})",
@@ -221,7 +225,7 @@ fn right_kernels_pass() {
         let Ok(family) = notation.parse::<Family>() else { continue };
         let kernel = Kernel::new(&notation).seed(&[left as u8; 32]);
         let kernel = match random.below(4) {
-            _ if ["bucket", "cage"].contains(&family.name()) => {
+            _ if Schedule::for_family(&family).contains(&Schedule::Method1) => {
                 kernel.schedule(random.pick(Schedule::for_family(&family)))
             }
             0 => kernel.run_time_key(),
@@ -269,6 +273,7 @@ fn assembly_must_keep_to_its_buffers_registers_and_features() {
         ("sse2", "movups xmm0, [rdi+816]", "outside its buffer"),
         ("sse2", "movups xmm0, [rdi-16]", "outside its buffer"),
         ("sse2", "movups xmm0, [rcx+0]", "outside its buffer"),
+        ("sse2", "xorps xmm0, xmm0\nmovups [rax+0], xmm0", "outside its buffer"),
         ("sse2", "movups xmm0, [rdi+8]", "not that of a word"),
         ("sse2", "movups xmm0, [rdi+0]\nmovups [rdi+0], xmm0", "input is written"),
         ("sse2", "movups xmm0, [rsi+0]", "from memory before"),
@@ -278,15 +283,12 @@ fn assembly_must_keep_to_its_buffers_registers_and_features() {
         ("sse2", "vzeroupper", "module lacks"),
         ("avx2", "vpxorq xmm0, xmm0, xmm0", "module lacks"),
         ("avx2", "vpxor xmm16, xmm0, xmm0", "module lacks"),
-        ("avx2", ".if {streaming}\nvpxor xmm0, xmm0, xmm0\n.endif", "more than prefetches"),
+        ("avx2", ".if 1\nprefetcht1 [rcx+0]\n.endif", "a directive"),
         ("avx512", "vpxorq zmm0, zmm0, zmm0", "wrong width"),
         ("neon", "add x19, x0, #0, lsl #12", "not declared"),
         ("neon", "ldr q0, [x0, #65536]", "does not fit"),
-        (
-            "neon",
-            ".if {streaming}\nadd x9, x0, #0, lsl #12\n.endif\nldr q0, [x9, #0]",
-            "no pointer",
-        ),
+        ("neon", "ldr q0, [x9, #0]", "no pointer"),
+        ("neon", ".irp n, 1\n.endr", "a directive"),
     ] {
         let (before, after) = source.split_at(source.find(&format!("mod {module} {{")).unwrap());
         let text =

@@ -16,11 +16,10 @@ impl Random {
     }
 }
 
-/// How the lines start that a bucket or cage module has outside its assembly and its fixed frames.
+/// How the lines start that a bucket, cage or grid module has outside its assembly and its fixed frames.
 const XOR_LINES: &[&str] = &[
     "const WORD",
     "const BUCKETS",
-    "const TILES",
     "const WIDTH",
     "const LANES",
     "const ROWS",
@@ -49,7 +48,7 @@ const XOR_LINES: &[&str] = &[
 
 /// Names that one might be mistaken for.
 const CONFUSIONS: &[&[&str]] = &[
-    &["rdi", "rsi", "rdx", "rcx", "rbx", "r8", "r9", "r12"],
+    &["rdi", "rsi", "rdx", "rcx", "rax", "rbx", "r8", "r9", "r12"],
     &["xmm", "ymm", "zmm"],
     &["movups", "xorps", "vmovdqu", "vmovdqu64"],
     &["vpxor ", "vpxorq ", "vpternlogq "],
@@ -95,7 +94,7 @@ impl Listing {
 
         let (mut is_inside, mut stretches) = (false, vec![Vec::new()]);
         for (index, line) in lines.iter().enumerate() {
-            is_inside &= !line.starts_with("/* {streaming}");
+            is_inside &= !line.starts_with("\" }; }");
             let starts = if is_xor {
                 XOR_LINES
             } else {
@@ -181,7 +180,7 @@ fn item(source: &str, start: &str, end: &str) -> Vec<String> {
     let indent = &source[source[..at].rfind('\n').unwrap() + 1..at];
     let end = format!("\n{indent}{end}\n");
     let text = &source[at..at + source[at..].find(&end).unwrap() + end.len()];
-    let own = ["type Key", "const WORD:"].iter().find_map(|first| text.find(first)).unwrap_or(0);
+    let own = ["type Key"].iter().find_map(|first| text.find(first)).unwrap_or(0);
     let names_vector = |line: &&str| line.contains(start) || line.contains("type Vector");
     let lines = text[..own].lines().filter(names_vector).chain(text[own..].lines()).map(str::trim);
     let apart = |line: &str| match line {

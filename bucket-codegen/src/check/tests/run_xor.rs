@@ -1,4 +1,4 @@
-//! A bucket or cage module, run on real bytes. Memory and registers start as noise.
+//! A bucket, cage or grid module, run on real bytes. Memory and registers start as noise.
 
 use super::{Behaviour, Outcome, shape};
 use bucket_reference::stream::test_data;
@@ -8,23 +8,34 @@ use std::collections::HashMap;
 const APART: i64 = 1 << 32;
 
 pub(super) fn run(module: &str, lines: &[&str], input: &[u8]) -> Behaviour {
+    if module == "portable" {
+        return portable(lines.iter().copied(), input);
+    }
+    let second = lines.iter().position(|&line| line == "mod from_memory {")?;
+    let mut outcome = form(module, &lines[..second], input)?;
+    let from_memory = form(module, &lines[second..], input)?;
+    (outcome.results[0] == from_memory.results[0]).then_some(())?;
+    outcome.results.extend(from_memory.results);
+    outcome.unread.extend(from_memory.unread);
+    Some(outcome)
+}
+
+/// Runs one of a vector module's two forms.
+fn form(module: &str, lines: &[&str], input: &[u8]) -> Behaviour {
     let (mut constants, mut unread) = (HashMap::new(), Vec::new());
     let (mut tiles, mut programs, mut exchanges) = (Vec::new(), Vec::new(), Vec::new());
     let mut lines = lines.iter().copied();
-    if module == "portable" {
-        return portable(lines, input);
-    }
     while let Some(line) = lines.next() {
         let (shape, numbers) = shape(line);
         match &*shape {
-            "(tile#::<STREAMING>, #, #)," => tiles.push(numbers),
+            "(tile#, #, #)," => tiles.push(numbers),
             "(rows[#], rows[#]) = exchange(rows[#], rows[#], #);" => exchanges.push(numbers),
             "struct Partials { _bytes: [u#; #] }" if numbers[0] == 8 => {
                 constants.insert("Partials", numbers[1]);
             }
             "macro_rules! tile#_assembly { () => { r\"" => {
                 programs.push(
-                    lines.by_ref().take_while(|line| !line.starts_with("/*")).collect::<Vec<_>>(),
+                    lines.by_ref().take_while(|line| !line.starts_with('"')).collect::<Vec<_>>(),
                 );
             }
             _ if shape.ends_with(": usize = #;") => {
@@ -33,8 +44,7 @@ pub(super) fn run(module: &str, lines: &[&str], input: &[u8]) -> Behaviour {
             _ => unread.push(line.to_owned()),
         }
     }
-    let [word, words, buckets, count] =
-        ["WORD", "WORDS", "BUCKETS", "TILES"].map(|name| constants[name]);
+    let [word, words, buckets] = ["WORD", "WORDS", "BUCKETS"].map(|name| constants[name]);
     // Transposed blocks are one block of wider words, of which the first lane is compared.
     let lanes = constants.get("LANES").copied();
     let stride = word * lanes.unwrap_or(1);
@@ -42,32 +52,25 @@ pub(super) fn run(module: &str, lines: &[&str], input: &[u8]) -> Behaviour {
     let mut wide = test_data(2, words * stride);
     (0..words)
         .for_each(|at| wide[at * stride..][..word].copy_from_slice(&input[at * word..][..word]));
-    (count == tiles.len()).then_some(())?;
 
-    let mut results = Vec::new();
-    for streaming in [false, true] {
-        let partials = constants.get("Partials").copied().unwrap_or(0);
-        let memory = [Vec::new(), test_data(3, buckets * stride), test_data(4, partials)];
-        let mut cpu = Cpu { module, memory, vectors: [[0; 64]; 32], pointers: HashMap::new() };
-        for tile in &tiles {
-            cpu.memory[0] = wide.get(tile[1] * stride..(tile[1] + tile[2]) * stride)?.to_vec();
-            lanes
-                .is_none_or(|lanes| lanes + tile[2].next_multiple_of(lanes) <= constants["ROWS"])
-                .then_some(())?;
-            for at in (0..stride as i64).step_by(width) {
-                let partials = if lanes.is_some() { APART } else { 2 * APART };
-                cpu.call(
-                    programs.get(tile[0])?,
-                    [at, APART + at, partials + at, 3 * APART],
-                    streaming,
-                )?;
-            }
+    let partials = constants.get("Partials").copied().unwrap_or(0);
+    let memory = [Vec::new(), test_data(3, buckets * stride), test_data(4, partials)];
+    let mut cpu = Cpu { module, memory, vectors: [[0; 64]; 32], pointers: HashMap::new() };
+    for tile in &tiles {
+        cpu.memory[0] = wide.get(tile[1] * stride..(tile[1] + tile[2]) * stride)?.to_vec();
+        lanes
+            .is_none_or(|lanes| lanes + tile[2].next_multiple_of(lanes) <= constants["ROWS"])
+            .then_some(())?;
+        for at in (0..stride as i64).step_by(width) {
+            let partials = if lanes.is_some() { APART } else { 2 * APART };
+            cpu.call(
+                programs.get(tile[0])?,
+                [at, APART + at, partials + at, 3 * APART, 4 * APART],
+            )?;
         }
-        results.push(
-            cpu.memory[1].chunks(stride).flat_map(|bucket| &bucket[..word]).copied().collect(),
-        );
-        results.push(cpu.memory[1].clone());
     }
+    let first_lane = cpu.memory[1].chunks(stride).flat_map(|bucket| &bucket[..word]);
+    let mut results = vec![first_lane.copied().collect(), cpu.memory[1].clone()];
     let mut rows: Vec<Vec<u8>> =
         (0..lanes.unwrap_or(0)).map(|row| test_data(row as u64, stride)).collect();
     for exchange in exchanges {
@@ -134,24 +137,15 @@ struct Cpu<'a> {
 }
 
 impl<'a> Cpu<'a> {
-    fn call(&mut self, program: &[&'a str], arguments: [i64; 4], streaming: bool) -> Option<()> {
+    fn call(&mut self, program: &[&'a str], arguments: [i64; 5]) -> Option<()> {
         let names = if self.module == "neon" {
-            ["x0", "x1", "x2", "x3"]
+            ["x0", "x1", "x2", "x3", "x4"]
         } else {
-            ["rdi", "rsi", "rdx", "rcx"]
+            ["rdi", "rsi", "rdx", "rcx", "rax"]
         };
         self.pointers = names.into_iter().zip(arguments).collect();
         self.vectors.as_flattened_mut().copy_from_slice(&test_data(5, 64 * 32));
-        let mut skipping = Vec::new();
-        for &line in program {
-            match line {
-                ".if {streaming}" => skipping.push(!streaming),
-                ".endif" => drop(skipping.pop()?),
-                _ if skipping.contains(&true) => {}
-                _ => self.instruction(line)?,
-            }
-        }
-        skipping.is_empty().then_some(())
+        program.iter().try_for_each(|line| self.instruction(line))
     }
 
     fn instruction(&mut self, line: &'a str) -> Option<()> {
@@ -166,7 +160,7 @@ impl<'a> Cpu<'a> {
         let limit = if operands.ends_with(']') && self.module == "neon" { 2 } else { 4 };
         let operands: Vec<&str> = operands.splitn(limit, ", ").collect();
         let (to, sources) = match (has.then_some(mnemonic)?, &operands[..]) {
-            ("prefetcht1" | "prfm", _) => return Some(()),
+            ("prefetcht0" | "prefetcht1" | "prfm", _) => return Some(()),
             ("vzeroupper", _) => {
                 self.vectors[..16].iter_mut().for_each(|vector| vector[16..].fill(0));
                 return Some(());

@@ -1,4 +1,4 @@
-//! Bucket and cage hashing, as docs/formats.md defines them.
+//! The checker's own definitions of the families, written from docs/formats.md.
 
 use crate::check::{Checked, require};
 
@@ -45,6 +45,21 @@ impl Graph {
             require(point < points, WRONG_KEY)?;
             sources[point].push(word);
             sources[points + (point + differences[edge % degree]) % points].push(word);
+        }
+        Ok(Self { word_bytes: word_bits / 8, words, buckets: sources })
+    }
+
+    /// The key is a cell number for each word.
+    pub(in crate::check) fn grid(word_bits: usize, side: usize, key: &[u8]) -> Checked<Self> {
+        let words = side * side;
+        require(key.len() == 2 * words, WRONG_KEY)?;
+        let mut sources = vec![Vec::new(); 3 * side];
+        for word in 0..words {
+            let (row, column) = (entry(key, word) / side, entry(key, word) % side);
+            require(row < side, WRONG_KEY)?;
+            sources[row].push(word);
+            sources[side + column].push(word);
+            sources[2 * side + (row + column) % side].push(word);
         }
         Ok(Self { word_bytes: word_bits / 8, words, buckets: sources })
     }

@@ -1,7 +1,11 @@
-//! What every CPU's assembly is run on: registers and buffers that hold symbols.
+//! A model of a CPU whose registers and buffers hold symbols in place of bytes.
+//!
+//! A vector register holds a sum of pieces of the input. A general register holds a pointer, as a
+//! buffer and an offset. Every load and store is checked to be inside its buffer and aligned with a
+//! word, and nothing may be read before it has been written.
 
 use super::sums::{Sum, Sums, UNWRITTEN};
-use crate::check::{Checked, require};
+use crate::check::Checked;
 use std::ops::Range;
 
 /// The arguments of a tile's function, in order.
@@ -10,10 +14,11 @@ pub(super) enum Buffer {
     Input,
     Output,
     Partials,
-    /// The coming input, which may only be prefetched.
-    Ahead,
+    /// The next input or the next output, which may only be prefetched.
+    PrefetchOnly,
 }
 
+/// A buffer, and an offset into it in bytes.
 #[derive(Clone, Copy)]
 pub(super) struct Pointer(pub(super) Buffer, pub(super) i64);
 
@@ -28,21 +33,20 @@ pub(super) struct Layout {
     pub(super) parts: usize,
 }
 
-/// Every instruction that it knows treats all bytes of a register alike, so one symbol stands for a
-/// whole piece.
+/// Every instruction that the checker accepts treats all bytes of a register alike, so one symbol can
+/// represent a whole piece.
 pub(super) struct Machine {
     pub(super) layout: Layout,
     pub(super) sums: Sums,
     /// The pieces of the output, then those of the partial sums unless they are the same memory.
     pub(super) memory: Vec<Sum>,
-    /// The pieces that each of the first three buffers reaches.
-    reach: [Range<usize>; 3],
+    /// The pieces that a tile may address in the input, the output and the partial sums.
+    bounds: [Range<usize>; 3],
     vectors: [Sum; 32],
     pointers: [Option<Pointer>; 32],
-    /// Within `.if`, the pointers that have been set there.
-    conditional: Option<u32>,
-    /// The general registers that this `asm!` block has written.
+    /// The general registers that this `asm!` block has written, as a bit mask.
     pub(super) written_pointers: u32,
+    /// The number of instructions run so far.
     pub(super) instructions: usize,
 }
 
@@ -60,42 +64,24 @@ impl Machine {
             layout,
             sums: Sums::new(words * layout.parts),
             memory: vec![UNWRITTEN; end],
-            reach: [0..0, 0..output, if partials.is_some() { output..end } else { 0..output }],
+            bounds: [0..0, 0..output, if partials.is_some() { output..end } else { 0..output }],
             vectors: [UNWRITTEN; 32],
             pointers: [None; 32],
-            conditional: None,
             written_pointers: 0,
             instructions: 0,
         }
     }
 
-    /// Starts an `asm!` block on `words`, with the four buffers in these registers.
-    pub(super) fn enter(&mut self, words: Range<usize>, arguments: [usize; 4]) {
-        self.reach[0] = words.start * self.layout.parts..words.end * self.layout.parts;
+    /// Starts an `asm!` block on `words`, with its five arguments in these registers.
+    pub(super) fn enter(&mut self, words: Range<usize>, arguments: [usize; 5]) {
+        self.bounds[0] = words.start * self.layout.parts..words.end * self.layout.parts;
         (self.pointers, self.written_pointers) = ([None; 32], 0);
         self.forget_vectors();
-        let buffers = [Buffer::Input, Buffer::Output, Buffer::Partials, Buffer::Ahead];
-        for (register, buffer) in arguments.into_iter().zip(buffers) {
+        let buffers = [Buffer::Input, Buffer::Output, Buffer::Partials];
+        for (index, register) in arguments.into_iter().enumerate() {
+            let buffer = buffers.get(index).copied().unwrap_or(Buffer::PrefetchOnly);
             self.pointers[register] = Some(Pointer(buffer, 0));
         }
-    }
-
-    pub(super) fn leave(&self) -> Checked {
-        require(self.conditional.is_none(), "an `.if` has no end")
-    }
-
-    pub(super) fn begin_conditional(&mut self) -> Checked {
-        require(self.conditional.replace(0).is_none(), "an `.if` lies inside another")
-    }
-
-    /// Both forms of the code are checked at once: what only one of them set is unknown after.
-    pub(super) fn end_conditional(&mut self) -> Checked {
-        let mut set = self.conditional.take().ok_or("an `.endif` has no `.if`")?;
-        while set != 0 {
-            self.pointers[set.trailing_zeros() as usize] = None;
-            set &= set - 1;
-        }
-        Ok(())
     }
 
     pub(super) fn forget_vectors(&mut self) {
@@ -112,9 +98,6 @@ impl Machine {
     pub(super) fn set_pointer(&mut self, register: usize, pointer: Pointer) {
         self.pointers[register] = Some(pointer);
         self.written_pointers |= 1 << register;
-        if let Some(set) = &mut self.conditional {
-            *set |= 1 << register;
-        }
     }
 
     pub(super) fn vector(&self, register: usize) -> Checked<Sum> {
@@ -124,12 +107,11 @@ impl Machine {
         }
     }
 
-    pub(super) fn set_vector(&mut self, register: usize, sum: Sum) -> Checked {
+    pub(super) fn set_vector(&mut self, register: usize, sum: Sum) {
         self.vectors[register] = sum;
-        self.unconditionally()
     }
 
-    /// The XOR of two registers. With itself, a register gives zero whatever it holds.
+    /// The XOR of two registers. A register XORed with itself is zero, even if it was never written.
     pub(super) fn xor_vectors(&mut self, a: usize, b: usize) -> Checked<Sum> {
         if a == b {
             return Ok(super::sums::ZERO);
@@ -155,27 +137,21 @@ impl Machine {
         }
         let piece = self.piece(to)?;
         self.memory[piece] = self.vector(register)?;
-        self.unconditionally()
+        Ok(())
     }
 
-    fn unconditionally(&self) -> Checked {
-        match self.conditional {
-            None => Ok(()),
-            Some(_) => Err("an `.if` holds more than prefetches"),
-        }
-    }
-
+    /// The index of the piece that a pointer addresses: in the input, or else in `memory`.
     fn piece(&self, Pointer(buffer, at): Pointer) -> Checked<usize> {
         const OUTSIDE: &str = "an address lies outside its buffer";
-        if at < 0 || matches!(buffer, Buffer::Ahead) {
+        if at < 0 || matches!(buffer, Buffer::PrefetchOnly) {
             return Err(OUTSIDE);
         }
         let (Layout { stride, piece, parts }, at) = (self.layout, at as usize);
-        let (part, reach) = (at % stride / piece, &self.reach[buffer as usize]);
+        let (part, bounds) = (at % stride / piece, &self.bounds[buffer as usize]);
         if at % piece != 0 || part >= parts {
             return Err("an address is not that of a word");
         }
-        let index = reach.start + at / stride * parts + part;
-        if index < reach.end { Ok(index) } else { Err(OUTSIDE) }
+        let index = bounds.start + at / stride * parts + part;
+        if index < bounds.end { Ok(index) } else { Err(OUTSIDE) }
     }
 }

@@ -1,6 +1,15 @@
-//! Bucket and cage: the text is run on symbols, and each bucket must end as just its words' XOR.
+//! Checks the kernels that XOR each word into a few buckets: bucket, cage and grid.
+//!
+//! The kernel's text is executed symbolically. A register or a place in memory holds a symbol that
+//! says which input words have been XORed into it, so one run covers every input. At the end, each
+//! bucket must be the XOR of exactly the words that the key assigns to it.
+//!
+//! `graph` derives that assignment from the key, and `sums` has the symbols. `portable` runs plain
+//! Rust statements on them. `vector` reads the Rust around the assembly, and passes each tile to
+//! `assembly`, which runs it on the model in `machine` with the instructions in `x86` or `neon`.
 
 mod assembly;
+mod cpu;
 mod graph;
 mod machine;
 mod neon;
@@ -14,8 +23,6 @@ pub(super) use graph::Graph;
 use super::key_table::KeyTable;
 use super::reader::Reader;
 use super::{Checked, Definition};
-
-const WRONG_SUM: &str = "a bucket is not the XOR of its words";
 
 impl Definition for Graph {
     fn check_module(&self, name: &str, text: &mut Reader, _: &KeyTable) -> Checked<String> {

@@ -1,12 +1,16 @@
-//! The AArch64 instructions that a bucket or cage kernel may use.
+//! The AArch64 instructions that a tile may use.
 
-use super::assembly::UNKNOWN;
+use super::cpu::UNKNOWN;
 use super::machine::{Machine, Pointer};
 use crate::check::Checked;
 use crate::check::reader::Reader;
 
-pub(super) const ARGUMENTS: [usize; 4] = [0, 1, 2, 3];
-/// What `clobber_abi("C")` declares on every system, besides every vector: x0 to x17.
+/// What the `asm!` block must declare.
+pub(super) const OPERANDS: &str = r#"in("x0") input, in("x1") output, in("x2") partials, in("x3") next_input, in("x4") next_output, clobber_abi("C"),"#;
+/// The registers of those five arguments.
+pub(super) const ARGUMENTS: [usize; 5] = [0, 1, 2, 3, 4];
+/// The general registers that `clobber_abi("C")` lets a tile write on every system, as a bit mask:
+/// x0 to x17. It also lets a tile write every vector register.
 pub(super) const CLOBBERED: u32 = (1 << 18) - 1;
 
 /// An immediate has 12 bits.
@@ -23,20 +27,22 @@ pub(super) fn run(text: &mut Reader, machine: &mut Machine) -> Checked {
             let address = address(text, machine, 16)?;
             match mnemonic {
                 b"ldr" => machine.set_vector(vector, machine.load(address)?),
-                _ => machine.store(address, vector),
+                _ => machine.store(address, vector)?,
             }
+            Ok(())
         }
         b"mov" | b"eor" => {
-            let to = sixteen_bytes(text)?;
+            let to = whole_vector(text)?;
             text.comma()?;
-            let first = sixteen_bytes(text)?;
+            let first = whole_vector(text)?;
             let sum = if let b"mov" = mnemonic {
                 machine.vector(first)?
             } else {
                 text.comma()?;
-                machine.xor_vectors(first, sixteen_bytes(text)?)?
+                machine.xor_vectors(first, whole_vector(text)?)?
             };
-            machine.set_vector(to, sum)
+            machine.set_vector(to, sum);
+            Ok(())
         }
         b"add" => {
             let to = register(text, b'x')?;
@@ -48,7 +54,7 @@ pub(super) fn run(text: &mut Reader, machine: &mut Machine) -> Checked {
             Ok(())
         }
         b"prfm" => {
-            text.exactly("pldl2keep, ")?;
+            text.exactly("pldl1keep, ").or_else(|_| text.exactly("pldl2keep, "))?;
             address(text, machine, 8).map(drop)
         }
         _ => Err(UNKNOWN),
@@ -64,7 +70,8 @@ fn register(text: &mut Reader, letter: u8) -> Checked<usize> {
     }
 }
 
-fn sixteen_bytes(text: &mut Reader) -> Checked<usize> {
+/// Reads a whole vector register, such as `v3.16b`.
+fn whole_vector(text: &mut Reader) -> Checked<usize> {
     let number = register(text, b'v')?;
     let [b'.', b'1', b'6', b'b', rest @ ..] = text.rest else {
         return Err("a register has the wrong width");

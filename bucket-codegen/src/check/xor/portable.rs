@@ -1,7 +1,10 @@
-//! The portable module of a bucket or cage kernel.
+//! Checks the portable module: its types, its table, its fixed loops and its statements.
+//!
+//! The table and the statements are two independent ways to hash a block, and a module may have
+//! either or both. Each one that is present must give the right sums.
 
-use super::sums::{Sum, Sums, UNWRITTEN, ZERO};
-use super::{Graph, WRONG_SUM};
+use super::graph::Graph;
+use super::sums::{Sum, Sums, UNWRITTEN, WRONG_SUM, ZERO};
 use crate::check::reader::Reader;
 use crate::check::{Checked, require};
 
@@ -16,7 +19,7 @@ pub(super) fn check(text: &mut Reader, graph: &Graph) -> Checked<String> {
         parts += 1;
     }
     let entries = table(text, graph)?;
-    walk(text, limb_bits)?;
+    loops(text, limb_bits)?;
     let statements = if parts > 0 { straight_line(text, graph, parts, limb_bits)? } else { 0 };
     text.expect("}", &[])?;
     let read = match (statements, entries) {
@@ -28,12 +31,12 @@ pub(super) fn check(text: &mut Reader, graph: &Graph) -> Checked<String> {
     Ok(format!("{read}, on symbols for every input: all {} buckets", graph.buckets.len()))
 }
 
-/// Gives the bits of a limb.
+/// Checks the types' sizes, and returns the number of bits in a limb.
 fn types(text: &mut Reader, graph: &Graph) -> Checked<usize> {
     let [limb_bytes, limbs] = text.find("type Lane = [[u8; $]; $];")?;
     let [lanes] = text.read("const LANES: usize = $;")?;
     let word_bytes = limb_bytes.checked_mul(limbs).and_then(|lane| lane.checked_mul(lanes));
-    // A word's length is a power of two, so the mask that keeps a lane in range changes none.
+    // A word's length is a power of two, so `LANES` is too, and `lane & (LANES - 1)` equals `lane`.
     require(word_bytes == Some(graph.word_bytes), "words have the wrong size")?;
     text.expect(
         "type Word = [Lane; LANES]; type Block = [Word; $]; type Buckets = [Word; $]; \
@@ -43,7 +46,7 @@ fn types(text: &mut Reader, graph: &Graph) -> Checked<usize> {
     Ok(8 * limb_bytes)
 }
 
-/// Gives the number of the table's entries, unless it has no rows and so is never used.
+/// Checks the table, and returns its number of entries. An empty table is never used, and gives `None`.
 fn table(text: &mut Reader, graph: &Graph) -> Checked<Option<usize>> {
     text.expect("const SOURCES: &[&[u16]] = &[", &[])?;
     let (mut sums, mut buckets, mut entries) = (Sums::new(graph.words), Vec::new(), 0);
@@ -65,8 +68,8 @@ fn table(text: &mut Reader, graph: &Graph) -> Checked<Option<usize>> {
     require(sums.equal(&buckets, &graph.buckets, 1), WRONG_SUM).map(|()| Some(entries))
 }
 
-/// The loops that run the parts on every lane, and the table's rows.
-fn walk(text: &mut Reader, limb_bits: usize) -> Checked {
+/// Checks the loops that call the parts for every lane, and that read the table.
+fn loops(text: &mut Reader, limb_bits: usize) -> Checked {
     text.find::<0>("if PARTS.is_empty() || (streaming && !SOURCES.is_empty()) {")?;
     text.expect(
         "by_sources(streaming, block, result); } else { by_parts(streaming, block, result); }",
@@ -104,7 +107,8 @@ fn walk(text: &mut Reader, limb_bits: usize) -> Checked {
     )
 }
 
-/// Every statement treats all lanes alike and apart, so one lane stands for all. Gives their number.
+/// Runs the parts, and returns the number of statements. A statement does the same to whichever lane
+/// it is given and touches no other, so it is enough to run one lane.
 fn straight_line(
     text: &mut Reader,
     graph: &Graph,
@@ -127,7 +131,7 @@ fn straight_line(
     require(sums.equal(&buckets, &graph.buckets, 1), WRONG_SUM).map(|()| statements)
 }
 
-/// Reads the functions that XOR words into a bucket, and gives how many words each takes.
+/// Reads the functions that XOR words into a bucket, and returns how many words each takes.
 fn adders(text: &mut Reader, limb_bits: usize) -> Checked<Vec<usize>> {
     text.skip_attributes();
     text.expect(

@@ -1,4 +1,10 @@
-//! XORs of pieces of the input, as symbols.
+//! The symbols that the checker computes with: XORs of pieces of the input.
+//!
+//! Storing each sum as a set would make an XOR cost as much as its sets are large. So the sums form
+//! an expression graph, in which an XOR only adds one node. At the end, each bucket's expression is
+//! walked once, to find the pieces that occur in it an odd number of times.
+
+pub(super) const WRONG_SUM: &str = "a bucket is not the XOR of its words";
 
 /// An XOR of pieces of the input: an index into [`Sums`].
 pub(super) type Sum = u32;
@@ -7,11 +13,12 @@ pub(super) type Sum = u32;
 pub(super) const UNWRITTEN: Sum = Sum::MAX;
 pub(super) const ZERO: Sum = Sum::MAX - 1;
 
-/// A right kernel visits each XOR about once. This stops a wrong one from taking for ever.
+/// In a correct kernel the walk visits each XOR about once. A wrong kernel could share nodes so that
+/// the walk takes exponential time, so it is refused after this many visits for each XOR.
 const VISITS_PER_XOR: usize = 16;
 
-/// Every XOR so far. The numbers below `pieces` are the pieces themselves, and each later one is the
-/// XOR of two earlier ones, so that an instruction costs one push whatever the size of its sets.
+/// The expression graph. The numbers below `pieces` are the pieces themselves, and each later number
+/// is the XOR of two earlier ones.
 pub(super) struct Sums {
     pieces: Sum,
     xors: Vec<[Sum; 2]>,
@@ -34,7 +41,8 @@ impl Sums {
     /// `parts` pieces each, and a bucket's piece takes the same piece of each word.
     pub(super) fn equal(&self, results: &[Sum], buckets: &[Vec<usize>], parts: usize) -> bool {
         let (xors, mut visits) = (&self.xors[..], VISITS_PER_XOR * (self.xors.len() + 1));
-        // Whether each piece has come up an odd number of times, and how many have.
+        // `is_odd` starts with the expected pieces, and the walk toggles each piece that it finds.
+        // `odd` counts the pieces that are set, and must end at zero.
         let (mut is_odd, mut stack) =
             (vec![false; self.pieces as usize], vec![ZERO; xors.len() + 2]);
         let (is_odd, stack) = (&mut is_odd[..], &mut stack[..]);

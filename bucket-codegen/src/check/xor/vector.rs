@@ -1,14 +1,40 @@
-//! A vector module of a bucket or cage kernel: its constants, its walk, and its tiles.
+//! Checks a vector module: the constants, the loop and the tiles of each of its two forms.
 
-use super::assembly::{Cpu, run_tile};
+use super::assembly::run_tile;
+use super::cpu::Cpu;
+use super::graph::Graph;
 use super::machine::{Layout, Machine};
-use super::{Graph, WRONG_SUM};
+use super::sums::WRONG_SUM;
 use crate::check::primitives::{self, Lanes};
 use crate::check::reader::Reader;
 use crate::check::{Checked, require};
 use std::ops::Range;
 
+const OUT_OF_ORDER: &str = "the tiles are out of order";
+
 pub(super) fn check(text: &mut Reader, graph: &Graph) -> Checked<String> {
+    let cpu = Cpu::new(text.features().ok_or("the module names no CPU feature")?)?;
+    text.expect(
+        "pub(crate) fn hash_blocks(streaming: bool, input: &[u8], output: &mut [u8]) { \
+         if streaming { from_memory::run(input, output) } else { in_cache::run(input, output) } } \
+         mod in_cache {",
+        &[],
+    )?;
+    let in_cache = form(text, graph, &cpu)?;
+    text.expect("mod from_memory {", &[])?;
+    let from_memory = form(text, graph, &cpu)?;
+    text.expect("}", &[])?;
+    let transposition = if graph.word_bytes < 16 { ", and the transposition" } else { "" };
+    Ok(format!(
+        "{in_cache} instructions for input in cache and {from_memory} for input from \
+         memory{transposition}, on symbols for every input: all {} buckets, addresses, registers and \
+         features",
+        graph.buckets.len()
+    ))
+}
+
+/// Checks one form, up to and including its closing brace. Returns its number of instructions.
+fn form(text: &mut Reader, graph: &Graph, cpu: &Cpu) -> Checked<usize> {
     let (lanes, [word_bytes]) = primitives::pass(text, "const WORD: usize = $;")?;
     require(word_bytes == graph.word_bytes, "words have the wrong size")?;
     text.expect(
@@ -17,66 +43,58 @@ pub(super) fn check(text: &mut Reader, graph: &Graph) -> Checked<String> {
         &[graph.words, graph.buckets.len()],
     )?;
     let tiles = tile_list(text, graph)?;
-    // Like `SHARE`, it says only what is prefetched.
-    text.read::<1>("const AHEAD: usize = $;")?;
-    text.skip_to_line(b'#');
-    let cpu = Cpu::new(text.features().ok_or("the module names no CPU feature")?)?;
-    // The walk's first constant says which it is.
-    text.skip_to_line(b'c');
-    let (mut machine, transposition) = match text.try_read("const WIDTH: usize = $;") {
-        Some([width]) => (in_place(text, graph, &cpu, width)?, ""),
-        None => (interleaved(text, graph, &cpu, lanes, &tiles)?, ", and the transposition"),
+    // A prefetch changes no result and cannot fault, so its distance may be anything.
+    text.read::<1>("const INPUT_DISTANCE: usize = $;")?;
+    let mut machine = match text.try_read("const WIDTH: usize = $;") {
+        Some([width]) => in_place(text, graph, cpu, width)?,
+        None => interleaved(text, graph, cpu, lanes, &tiles)?,
     };
     for (number, words) in tiles.into_iter().enumerate() {
         const OPENING: &str = "macro_rules! tile$_assembly { () => { r\"";
         let found = if number == 0 { text.find(OPENING)? } else { text.read(OPENING)? };
-        require(found == [number], "the tiles are out of order")?;
-        run_tile(text, &mut machine, &cpu, number, words)?;
+        require(found == [number], OUT_OF_ORDER)?;
+        run_tile(text, &mut machine, cpu, number, words)?;
     }
     text.expect("}", &[])?;
     let parts = machine.layout.parts;
     let results = &machine.memory[..graph.buckets.len() * parts];
     require(machine.sums.equal(results, &graph.buckets, parts), WRONG_SUM)?;
-    Ok(format!(
-        "{} instructions{transposition}, on symbols for every input: all {} buckets, addresses, \
-         registers and features",
-        machine.instructions,
-        graph.buckets.len()
-    ))
+    Ok(machine.instructions)
 }
 
-/// The words of each tile, in the order that they run.
+/// Returns the words of each tile, in the order that the tiles run.
 fn tile_list(text: &mut Reader, graph: &Graph) -> Checked<Vec<Range<usize>>> {
-    let [count] = text.read("const TILES: usize = $;")?;
     text.expect(
-        "type Tile = unsafe fn(*const u8, *mut u8, *mut u8, *const u8); \
-         const fn tiles<const STREAMING: u8>() -> [(Tile, usize, usize); TILES] { [",
+        "type Tile = unsafe fn(*const u8, *mut u8, *mut u8, *const u8, *const u8); \
+         const TILES: &[(Tile, usize, usize)] = &[",
         &[],
     )?;
     let mut tiles = Vec::new();
-    while !text.eat("] }") {
-        let [number, first, words] = text.read("(tile$::<STREAMING>, $, $),")?;
-        require(number == tiles.len(), "the tiles are out of order")?;
+    while !text.eat("];") {
+        let [number, first, words] = text.read("(tile$, $, $),")?;
+        require(number == tiles.len(), OUT_OF_ORDER)?;
         require(words > 0 && first + words <= graph.words, "a tile lies outside the block")?;
         tiles.push(first..first + words);
     }
-    require(tiles.len() == count, "the tiles are miscounted")?;
     Ok(tiles)
 }
 
-/// Each tile runs once for each `width` bytes of a word. The runs touch different bytes in the same
-/// way, since the machine refuses an address beyond the width; so one run stands for all.
+/// Reads the constants of a loop over wide words, and returns the machine for its tiles.
+///
+/// The loop calls each tile once for each `width` bytes of a word. The machine refuses any address
+/// beyond that width, so the calls do the same work on separate bytes, and checking one is enough.
 fn in_place(text: &mut Reader, graph: &Graph, cpu: &Cpu, width: usize) -> Checked<Machine> {
     let stride = graph.word_bytes;
     require(width >= 16 && stride.is_multiple_of(width), "the lanes do not fill a word")?;
-    text.read::<1>("const SHARE: usize = $;")?;
+    text.read::<3>("const OUTPUT_DISTANCE: usize = $; const SHARES: [usize; 2] = [$, $];")?;
     let [partial_bytes] = text.find("struct Partials { _bytes: [u8; $] }")?;
     let (piece, buckets) = (width.min(cpu.vector_bytes()), graph.buckets.len());
     let layout = Layout { stride, piece, parts: width / piece };
     Ok(Machine::new(layout, graph.words, buckets, Some(buckets.min(partial_bytes / stride))))
 }
 
-/// Each vector holds one word of several blocks, if the printed loads, exchanges and stores transpose.
+/// Checks that the loads, exchanges and stores of a loop over narrow words form a transposition, and
+/// returns the machine for its tiles. To a tile, a vector of one word from each block is one wide word.
 fn interleaved(
     text: &mut Reader,
     graph: &Graph,
@@ -108,7 +126,7 @@ fn interleaved(
     Ok(Machine::new(Layout { stride: bytes, piece: bytes, parts: 1 }, graph.words, buckets, None))
 }
 
-/// Runs the exchanges on a square of numbered words.
+/// Runs the exchanges on a square of numbered words, and checks that they transpose it.
 fn transposition(text: &mut Reader, lanes: usize, word_bytes: usize) -> Checked {
     const WRONG: &str = "the exchanges do not transpose";
     let mut square: Vec<usize> = (0..lanes * lanes).collect();

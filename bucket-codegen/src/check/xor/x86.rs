@@ -1,13 +1,16 @@
-//! The x86-64 instructions that a bucket or cage kernel may use, in Intel syntax.
+//! The x86-64 instructions that a tile may use, in Intel syntax.
 
-use super::assembly::{Cpu, UNKNOWN, UNSUPPORTED};
+use super::cpu::{Cpu, UNKNOWN, UNSUPPORTED};
 use super::machine::{Machine, Pointer};
 use crate::check::Checked;
 use crate::check::reader::Reader;
 
-/// rdi, rsi, rdx and rcx, numbered as they are encoded.
-pub(super) const ARGUMENTS: [usize; 4] = [7, 6, 2, 1];
-/// What `clobber_abi("sysv64")` declares besides every vector: rax, rcx, rdx, rsi, rdi and r8 to r11.
+/// What the `asm!` block must declare.
+pub(super) const OPERANDS: &str = r#"in("rdi") input, in("rsi") output, in("rdx") partials, in("rcx") next_input, in("rax") next_output, clobber_abi("sysv64"),"#;
+/// The registers of those five arguments, numbered as they are encoded.
+pub(super) const ARGUMENTS: [usize; 5] = [7, 6, 2, 1, 0];
+/// The general registers that `clobber_abi("sysv64")` lets a tile write, as a bit mask: rax, rcx,
+/// rdx, rsi, rdi and r8 to r11. It also lets a tile write every vector register.
 pub(super) const CLOBBERED: u32 = 0b1111_1100_0111;
 
 /// How an instruction is encoded, which decides the registers and the features that it needs.
@@ -53,14 +56,16 @@ pub(super) fn run(text: &mut Reader, machine: &mut Machine, cpu: &Cpu) -> Checke
                 true => machine.load(address(text, machine)?)?,
                 false => machine.vector(file.register(text)?)?,
             };
-            machine.set_vector(to, sum)
+            machine.set_vector(to, sum);
+            Ok(())
         }
-        // Its memory operand would have to be aligned, so it may have none.
+        // `xorps` faults on unaligned memory, so only its form with two registers is accepted.
         b"xorps" => {
             let to = file.register(text)?;
             text.comma()?;
             let sum = machine.xor_vectors(to, file.register(text)?)?;
-            machine.set_vector(to, sum)
+            machine.set_vector(to, sum);
+            Ok(())
         }
         b"vpxor" | b"vpxorq" | b"vpternlogq" => {
             let to = file.register(text)?;
@@ -79,9 +84,10 @@ pub(super) fn run(text: &mut Reader, machine: &mut Machine, cpu: &Cpu) -> Checke
                 text.exactly(", 0x96")?;
                 sum = machine.sums.xor(machine.vector(to)?, sum);
             }
-            machine.set_vector(to, sum)
+            machine.set_vector(to, sum);
+            Ok(())
         }
-        b"prefetcht1" => address(text, machine).map(drop),
+        b"prefetcht0" | b"prefetcht1" => address(text, machine).map(drop),
         b"lea" | b"add" => {
             let to = general_register(text)?;
             text.comma()?;
@@ -96,7 +102,7 @@ pub(super) fn run(text: &mut Reader, machine: &mut Machine, cpu: &Cpu) -> Checke
     }
 }
 
-/// The vector registers that an instruction can name. All of a module's have one width.
+/// The vector registers that an instruction can name. All registers in a form have one width.
 struct Vectors {
     letter: u8,
     registers: usize,

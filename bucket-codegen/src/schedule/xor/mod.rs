@@ -1,77 +1,41 @@
-//! Bucket and cage kernels: a key's graph becomes straight-line XORs.
+//! Scheduling for the families that XOR each word into a few buckets: bucket, cage and grid.
+//!
+//! The key says which words go to which buckets, so a kernel for a known key is straight-line code
+//! with constant addresses. A hash has far more buckets than a CPU has registers. The order of the
+//! XORs therefore decides how often a word is loaded again, and how often an unfinished bucket
+//! goes through memory. For each instruction set, this module works in four steps:
+//!
+//! 1. `candidate` splits the block into tiles, and orders each tile's XORs. It does so once for
+//!    each schedule, with the algorithms in `by_bucket` and `by_word`.
+//! 2. `cost` estimates each candidate's time, and the cheapest is used for input in the cache.
+//! 3. Method 1 is used for input from main memory, because it reads the block in order.
+//! 4. `form` adds prefetches to the code for input from memory, and `placement` translates both
+//!    forms to the machine's registers and addresses.
+//!
+//! The result is the plain data in `code`. Targets without inline assembly get `portable`'s code.
 
+mod by_bucket;
+mod by_word;
+mod candidate;
+mod code;
 mod cost;
+mod form;
 mod grouping;
 mod instructions;
-mod machine;
+mod placement;
 mod portable;
 mod scheduler;
 
+pub(crate) use code::{Buffer, Cache, Form, Operand, Tile, VectorCode, Walk};
 pub(crate) use instructions::{Instruction, Stream};
-pub(crate) use machine::{Buffer, Operand};
 pub(crate) use portable::{Fetch, PortableCode, Statement};
 
 use super::{Code, Facts, Schedule};
-use crate::isa::{Assembly, CACHE_LINE, Isa};
+use crate::isa::{Assembly, Isa};
 use crate::lower::Graph;
 use bucket_core::__generator::Shape;
+use candidate::Candidate;
 use instructions::Sequence;
-use scheduler::Scheduler;
-use std::ops::Range;
-
-/// Smaller tiles of transposed words spread the prefetches better, and larger ones spill less.
-const INTERLEAVED_TILE_BYTES: usize = 12 << 10;
-/// A piece of this many instructions stays decoded, and its words stay in the L1 cache, while
-/// it runs once for each part of a word.
-const PIECE_INSTRUCTIONS: usize = 400;
-/// The least distance at which a prefetch covers memory's latency.
-const PREFETCH_DISTANCE: usize = 8192;
-
-/// A kernel for one instruction set. A block is cut into tiles, each with its instructions.
-pub(crate) struct VectorCode {
-    pub(crate) isa: &'static Isa,
-    pub(crate) assembly: &'static Assembly,
-    pub(crate) shape: Shape,
-    /// The bytes of a machine register that are used.
-    pub(crate) register_bytes: usize,
-    pub(crate) walk: Walk,
-    /// How far ahead the tiles prefetch input that comes from memory.
-    pub(crate) prefetch_distance: usize,
-    pub(crate) tiles: Vec<Tile>,
-}
-
-pub(crate) struct Tile {
-    pub(crate) words: Range<usize>,
-    pub(crate) instructions: Vec<Instruction<Operand>>,
-}
-
-/// How the tiles get their words.
-pub(crate) enum Walk {
-    /// Wide words are read where they lie. A tile runs once for each `width` bytes of a word.
-    InPlace {
-        width: usize,
-        partial_bytes: usize,
-        /// The bytes that each run of a tile prefetches.
-        share: usize,
-    },
-    /// Narrow words are transposed first, so that each lane of a vector serves another block.
-    Interleaved {
-        lanes: usize,
-        /// The vectors of scratch space that a tile's words take.
-        rows: usize,
-        /// The transposition: two rows, and the bytes in the runs that they exchange.
-        exchanges: Vec<[usize; 3]>,
-    },
-}
-
-/// One schedule, not yet placed in a machine's registers.
-struct Candidate {
-    schedule: Schedule,
-    /// The bytes that one instruction handles: up to a vector, or a pair of them.
-    width: usize,
-    tile_words: usize,
-    tiles: Vec<(Range<usize>, Sequence)>,
-}
 
 /// Whether `schedule` can be written in `isa`'s assembly.
 pub(super) fn has_vector_form(shape: Shape, isa: &Isa, schedule: Schedule) -> bool {
@@ -82,164 +46,87 @@ pub(super) fn has_vector_form(shape: Shape, isa: &Isa, schedule: Schedule) -> bo
     fills_vectors && isa.assembly.is_some() && isa.specialty.is_none()
 }
 
-/// Schedules `graph` for `isa`, in the cheapest of `schedules`; `None` if none has vector code.
+/// Schedules `graph` for `isa`, or as portable code if `isa` is `None`. `schedules` has one entry
+/// if the user chose a schedule. Returns `None` if the portable code is the better choice on `isa`.
 pub(super) fn schedule(
     graph: &Graph,
     isa: Option<&'static Isa>,
     schedules: &[Schedule],
     may_be_unsafe: bool,
 ) -> Option<(Code, Facts)> {
-    let Some(isa) = isa else { return Some(portable::schedule(graph, may_be_unsafe)) };
-    let assembly = isa.assembly.as_ref()?;
-    let candidates: Vec<(Candidate, usize)> = (schedules.iter())
-        .filter(|&&schedule| has_vector_form(graph.shape, isa, schedule))
-        // Asked for by name, it runs even where plain integers would be faster.
-        .filter(|_| {
-            schedules.len() == 1
-                || graph.shape.word_bytes >= 16
-                || isa.vector_bytes / graph.shape.word_bytes >= assembly.fewest_lanes
-        })
+    let Some(isa) = isa else {
+        let (code, facts) = portable::schedule(graph, schedules, may_be_unsafe);
+        return Some((Code::PortableXor(code), facts));
+    };
+    let (shape, assembly) = (graph.shape, isa.assembly.as_ref()?);
+    let is_forced = schedules.len() == 1;
+    let is_worth_transposing = isa.vector_bytes / shape.word_bytes >= assembly.fewest_lanes;
+    if shape.word_bytes < 16 && !is_worth_transposing && !is_forced {
+        return None;
+    }
+    let candidates: Vec<Candidate> = (schedules.iter())
+        .filter(|&&schedule| has_vector_form(shape, isa, schedule))
         .map(|&schedule| Candidate::new(graph, isa, assembly, schedule))
-        .map(|candidate| {
-            let cost = cost::estimate(&candidate, graph.shape, isa, assembly);
-            (candidate, cost)
-        })
         .collect();
-    let costs = candidates.iter().map(|(candidate, cost)| (candidate.schedule, *cost)).collect();
-    let (best, _) = candidates.into_iter().min_by_key(|(_, cost)| *cost)?;
-    let code = best.place(graph.shape, isa, assembly);
-    let facts = best.facts(&code, costs, schedules.len() == 1);
+    let costs: Vec<(Schedule, usize)> = (candidates.iter())
+        .map(|candidate| (candidate.schedule, cost::estimate(candidate, shape, isa, assembly)))
+        .collect();
+    let (in_cache, _) = candidates.iter().zip(&costs).min_by_key(|(_, (_, cost))| cost)?;
+    let method1 = candidates.iter().find(|candidate| candidate.schedule == Schedule::Method1);
+    let from_memory = method1.unwrap_or(in_cache);
+
+    let code = VectorCode {
+        isa,
+        assembly,
+        shape,
+        in_cache: form::in_cache(in_cache, shape, isa, assembly),
+        from_memory: form::from_memory(from_memory, shape, isa, assembly),
+    };
+    let mut reason = String::from(match (is_forced, costs.len()) {
+        (true, _) => "it was asked for",
+        (_, 1) => "no other uses vectors for such narrow words",
+        _ => "it has the lowest estimated cost",
+    });
+    if from_memory.schedule != in_cache.schedule {
+        reason += &format!("; input from memory takes {}", from_memory.schedule);
+    }
+    let instructions = || code.in_cache.tiles.iter().flat_map(|tile| &tile.instructions);
+    let facts = Facts {
+        schedule: in_cache.schedule,
+        reason,
+        costs,
+        operations: operations(in_cache, shape),
+        registers: placement::registers_written(instructions()),
+        spills: in_cache.total(Sequence::spills),
+        allocates_registers: true,
+        code_bytes: code_bytes(instructions(), assembly),
+    };
     Some((Code::VectorXor(code), facts))
 }
 
-impl Candidate {
-    fn new(graph: &Graph, isa: &Isa, assembly: &Assembly, schedule: Schedule) -> Self {
-        let Shape { word_bytes, words, .. } = graph.shape;
-        // Without an XOR from memory, one register is kept to load into.
-        let registers = isa.registers - usize::from(!assembly.xors_from_memory);
-        // These two read all over the block, and gain from taking each cache line whole, in a pair of
-        // registers. The others gain more from twice the registers.
-        let pairs = word_bytes == CACHE_LINE
-            && 2 * isa.vector_bytes == CACHE_LINE
-            && matches!(schedule, Schedule::Method2 | Schedule::Grouped);
-        let joined = 1 + usize::from(pairs);
-        let (width, lanes) = (joined * isa.vector_bytes, isa.vector_bytes / word_bytes);
-        let (width, tile_words) = match schedule {
-            Schedule::Interleaved => {
-                (width, (INTERLEAVED_TILE_BYTES / width).min(words.next_multiple_of(lanes)))
-            }
-            Schedule::Tiled => (
-                width.min(word_bytes),
-                words.div_ceil((words * word_bytes).div_ceil(cost::L1_BYTES)),
-            ),
-            _ => (width.min(word_bytes), words),
-        };
-        let mut scheduler = Scheduler::new(graph, registers / joined, assembly.has_xor3);
-        let piece = if word_bytes > width { PIECE_INSTRUCTIONS } else { usize::MAX };
-        let pieces = |first: usize| {
-            let tile = first..words.min(first + tile_words);
-            let sequence = match schedule {
-                Schedule::Method2 => scheduler.method2(),
-                Schedule::Sweep => scheduler.sweep(),
-                _ => scheduler.grouped(tile.clone()),
-            };
-            sequence.cut(piece).into_iter().map(move |piece| (tile.clone(), piece))
-        };
-        let tiles = (0..words).step_by(tile_words).flat_map(pieces).collect();
-        Self { schedule, width, tile_words, tiles }
-    }
-
-    fn total(&self, count: fn(&Sequence) -> usize) -> usize {
-        self.tiles.iter().map(|(_, sequence)| count(sequence)).sum()
-    }
-
-    fn place(&self, shape: Shape, isa: &'static Isa, assembly: &'static Assembly) -> VectorCode {
-        let block = shape.words * shape.word_bytes;
-        let walk = match self.width / shape.word_bytes {
-            lanes @ 2.. => Walk::Interleaved {
-                lanes,
-                rows: self.tile_words + lanes,
-                exchanges: transposition(lanes, shape.word_bytes),
-            },
-            _ => {
-                let partials = self.tiles.iter().map(|tile| tile.1.partials()).max().unwrap_or(0);
-                let runs = self.tiles.len() * shape.word_bytes / self.width;
-                let share = block.div_ceil(runs).next_multiple_of(CACHE_LINE);
-                Walk::InPlace {
-                    width: self.width,
-                    partial_bytes: partials * shape.word_bytes,
-                    share,
-                }
-            }
-        };
-        let tile = |(number, (words, sequence)): (usize, &(Range<usize>, Sequence))| {
-            let prefetched = match walk {
-                Walk::InPlace { share, .. } => share,
-                Walk::Interleaved { .. } => words.len() * self.width / 2,
-            };
-            let mut sequence =
-                sequence.with_prefetches(Stream::Ahead, 0..prefetched.div_ceil(CACHE_LINE));
-            if matches!(walk, Walk::InPlace { .. }) {
-                // Results are stored in bursts, which would each wait for their lines.
-                let result = shape.buckets * shape.word_bytes;
-                let later = PREFETCH_DISTANCE.div_ceil(block.max(result)) * result;
-                let line = |tiles: usize| (later + tiles * result / self.tiles.len()) / CACHE_LINE;
-                sequence = sequence.with_prefetches(Stream::Output, line(number)..line(number + 1));
-            }
-            let instructions =
-                machine::place(&sequence, isa, assembly, self.width, shape.word_bytes);
-            Tile { words: words.clone(), instructions }
-        };
-        let tiles = self.tiles.iter().enumerate().map(tile).collect();
-        let batch = block * (self.width / shape.word_bytes).max(1);
-        VectorCode {
-            isa,
-            assembly,
-            shape,
-            register_bytes: self.width.min(isa.vector_bytes),
-            walk,
-            prefetch_distance: batch.max(PREFETCH_DISTANCE),
-            tiles,
-        }
-    }
-
-    fn facts(&self, code: &VectorCode, costs: Vec<(Schedule, usize)>, is_forced: bool) -> Facts {
-        let word_bytes = code.shape.word_bytes;
-        let scope = match word_bytes / self.width {
-            0 => format!("for {} transposed blocks", self.width / word_bytes),
-            1 => "a block".into(),
-            times => format!("{times} times a block"),
-        };
-        let [loads, xors, stores, spills] =
-            [Sequence::loads, Sequence::xors, Sequence::stores, Sequence::spills]
-                .map(|count| self.total(count));
-        let (schedule, bits) = (self.schedule, 8 * self.width);
-        let reason = match (is_forced, costs.len()) {
-            (true, _) => "it was asked for",
-            (_, 1) => "no other uses vectors for such narrow words",
-            _ => "it has the lowest estimated cost",
-        };
-        let instructions = || code.tiles.iter().flat_map(|tile| &tile.instructions);
-        Facts {
-            schedule,
-            reason: reason.into(),
-            costs,
-            operations: format!(
-                "{schedule}; {loads} loads, {xors} XORs and {stores} stores of {bits} bits, {scope}"
-            ),
-            registers: machine::registers_written(instructions()),
-            spills,
-            allocates_registers: true,
-            code_bytes: instructions().map(|each| machine::length(each, code.assembly)).sum(),
-        }
-    }
+/// The operation counts, for the kernel's header and its report.
+fn operations(candidate: &Candidate, shape: Shape) -> String {
+    let Candidate { schedule, width, .. } = candidate;
+    let scope = match shape.word_bytes / width {
+        0 => format!("for {} transposed blocks", width / shape.word_bytes),
+        1 => "a block".into(),
+        times => format!("{times} times a block"),
+    };
+    let [loads, xors, stores] =
+        [Sequence::loads, Sequence::xors, Sequence::stores].map(|count| candidate.total(count));
+    let bits = 8 * width;
+    format!("{schedule}; {loads} loads, {xors} XORs and {stores} stores of {bits} bits, {scope}")
 }
 
-/// The exchanges that transpose `lanes` rows of `lanes` words.
-fn transposition(lanes: usize, word_bytes: usize) -> Vec<[usize; 3]> {
-    let round = |apart: usize| {
-        let upper_rows = (0..lanes).filter(move |row| row & apart == 0);
-        upper_rows.map(move |row| [row, row + apart, apart * word_bytes])
+/// An estimate of the machine code's length.
+fn code_bytes<'a>(
+    instructions: impl Iterator<Item = &'a Instruction<Operand>>,
+    assembly: &Assembly,
+) -> usize {
+    let [plain, addressed] = assembly.instruction_bytes;
+    let length = |instruction: &Instruction<Operand>| match (instruction, instruction.source()) {
+        (Instruction::Store(..), _) | (_, Some(Operand::Memory(..))) => addressed,
+        _ => plain,
     };
-    (0..lanes.ilog2()).map(|round| 1 << round).flat_map(round).collect()
+    instructions.map(length).sum()
 }

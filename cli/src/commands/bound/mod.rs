@@ -8,7 +8,9 @@ use crate::failure::{Failure, Outcome};
 use crate::macs::{self, plain_name};
 use crate::output::{counted, json_number};
 use crate::quantities;
-use bucket_codegen::analysis::{CageCertificate, KeyLength, ShortSalt, four_word_collision};
+use bucket_codegen::analysis::{
+    CageCertificate, GridCertificate, KeyLength, ShortSalt, four_word_collision,
+};
 use bucket_codegen::parse_family;
 use bucket_runtime::parts::{Crc64, MessageHash, Poly128};
 use bucket_runtime::{Family, ForgeryBound, MacInfo, Probability, Usage};
@@ -33,7 +35,7 @@ pub(crate) struct Bound {
     /// The forgeries that an attacker may try [default: 1]
     #[arg(long, value_name = "COUNT", value_parser = quantities::count, conflicts_with = "epsilon")]
     attempts: Option<u64>,
-    /// For a cage: check the proof of its bound, in exact arithmetic
+    /// For a cage or a grid: check the proof of its bound, in exact arithmetic
     #[arg(long, conflicts_with = "epsilon")]
     certify: bool,
     /// Print JSON
@@ -119,12 +121,7 @@ impl Bound {
             report.fact("δ₄", text, "log2_delta4", delta.log2());
         }
         if self.certify {
-            let certificate = CageCertificate::new(family)?;
-            let (hexagons, counted_up_to) = (certificate.hexagons(), certificate.counted_up_to());
-            let text = format!(
-                "checked: {hexagons} hexagons; cycles counted up to {counted_up_to} edges, MacWilliams' identity beyond"
-            );
-            let json = serde_json::json!({"hexagons": hexagons, "counted_up_to": counted_up_to});
+            let (text, json) = certificate(family)?;
             report.fact("Certificate", text, "certificate", json);
         }
         report.key_length(
@@ -210,8 +207,37 @@ impl Bound {
 
     fn refuse_certify(&self) -> Outcome {
         match self.certify {
-            true => Err(Failure::input("only the cage has a certificate; leave out --certify")),
+            true => Err(Failure::input(NO_CERTIFICATE)),
             false => Ok(()),
         }
+    }
+}
+
+const NO_CERTIFICATE: &str = "only the cage and the grid have a certificate; leave out --certify";
+
+/// Checks the proof of a family's bound, and describes it as text and as JSON.
+fn certificate(family: &Family) -> Result<(String, serde_json::Value), Failure> {
+    match family.name() {
+        "cage" => {
+            let certificate = CageCertificate::new(family)?;
+            let (hexagons, counted_up_to) = (certificate.hexagons(), certificate.counted_up_to());
+            let text = format!(
+                "checked: {hexagons} hexagons; cycles counted up to {counted_up_to} edges, MacWilliams' identity beyond"
+            );
+            Ok((text, serde_json::json!({"hexagons": hexagons, "counted_up_to": counted_up_to})))
+        }
+        "grid" => {
+            let certificate = GridCertificate::new(family)?;
+            let (sets, counted_up_to) =
+                (certificate.even_sets_of_six(), certificate.counted_up_to());
+            let text = format!(
+                "checked: {sets} even sets of six cells; pairings counted up to {counted_up_to} cells, row and column parities beyond"
+            );
+            Ok((
+                text,
+                serde_json::json!({"even_sets_of_six": sets, "counted_up_to": counted_up_to}),
+            ))
+        }
+        _ => Err(Failure::input(NO_CERTIFICATE)),
     }
 }

@@ -132,3 +132,10 @@ pub fn fold_reduced(low: Vector, high: Vector) -> [u8; 16] {
 pub fn dot(a: Vector, b: Vector) -> Vector {
     xor(_mm_clmulepi64_si128::<0x00>(a, b), _mm_clmulepi64_si128::<0x11>(a, b))
 }
+
+/// The product of the low words. Only one-lane vectors have it.
+#[inline]
+#[target_feature(enable = "sse2,pclmulqdq")]
+pub fn multiply_low(a: Vector, b: Vector) -> Vector {
+    _mm_clmulepi64_si128::<0x00>(a, b)
+}

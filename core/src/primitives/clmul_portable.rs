@@ -95,6 +95,11 @@ pub fn dot(a: Vector, b: Vector) -> Vector {
     xor(product(a[0], b[0]), product(a[1], b[1]))
 }
 
+#[inline]
+pub fn multiply_low(a: Vector, b: Vector) -> Vector {
+    product(a[0], b[0])
+}
+
 /// A 32-bit CPU without a carry flag, such as RISC-V, would branch inside a product of `u128`s.
 #[inline(never)]
 fn product(a: u64, b: u64) -> Vector {

@@ -24,6 +24,7 @@ pub(crate) trait Multiplier: Copy {
     fn load(self, bytes: &[u8], at: usize) -> Self::Lane;
     fn xor(self, a: Self::Lane, b: Self::Lane) -> Self::Lane;
     fn dot(self, a: Self::Lane, b: Self::Lane) -> Self::Lane;
+    fn multiply_low(self, a: Self::Lane, b: Self::Lane) -> Self::Lane;
     fn fold_reduced(self, low: Self::Lane, high: Self::Lane) -> [u8; 16];
     fn load_vector(self, bytes: &[u8], at: usize) -> Self::Vector;
     fn store_vector(self, bytes: &mut [u8], at: usize, value: Self::Vector);
@@ -99,6 +100,7 @@ macro_rules! multiplier {
                     load(bytes: &[u8], at: usize) -> Self::Lane = lanes::load;
                     xor(a: Self::Lane, b: Self::Lane) -> Self::Lane = lanes::xor;
                     dot(a: Self::Lane, b: Self::Lane) -> Self::Lane = lanes::dot;
+                    multiply_low(a: Self::Lane, b: Self::Lane) -> Self::Lane = lanes::multiply_low;
                     fold_reduced(low: Self::Lane, high: Self::Lane) -> [u8; 16] = lanes::fold_reduced;
                     load_vector(bytes: &[u8], at: usize) -> Self::Vector = vectors::load;
                     store_vector(bytes: &mut [u8], at: usize, value: Self::Vector) = vectors::store;

@@ -45,6 +45,14 @@ impl<M: Multiplier> Sum<M> {
         Self { cpu, low: cpu.dot(value, low), high: cpu.dot(value, high) }
     }
 
+    /// `word`·`factor`, which takes half as many multiplications.
+    #[inline(always)]
+    pub(super) fn word_product(cpu: M, word: u64, factor: &Factor) -> Self {
+        let (word, factor) = (cpu.load(&u128::from(word).to_le_bytes(), 0), opaque(&factor.0));
+        let (low, high) = (cpu.load(factor, 0), cpu.load(factor, 16));
+        Self { cpu, low: cpu.multiply_low(word, low), high: cpu.multiply_low(word, high) }
+    }
+
     /// `self` ⊕ `value`.
     #[inline(always)]
     pub(super) fn plus(self, value: &Element) -> Self {

@@ -15,14 +15,14 @@
 
 use super::field::{Element, Factor, Sum};
 use super::progress::{Progress, STRIPE};
-use crate::arch::{AnyMultiplier, Multiplier, dispatch};
+use crate::arch::{AesBlock, AnyMultiplier, Multiplier, dispatch};
 use crate::backend::Supported;
 use crate::bound::BoundFields;
 use crate::cipher::Aes;
 use crate::expand::KeyStream;
 use crate::parts::Pending;
 use crate::primitives::common::{array, opaque};
-use crate::{Bound, Evidence, Inline, Probability, Universality};
+use crate::{Bound, Evidence, Inline, Probability, Tag, Universality};
 
 const BLOCK: usize = 8192;
 /// The kernel can be suspended after any multiple of this many bytes.
@@ -42,7 +42,8 @@ pub(crate) struct ClnhHash {
 #[derive(Clone)]
 pub struct ClnhState {
     pending: Pending<GROUP>,
-    progress: Progress,
+    /// `None` until there is a whole group, which saves short messages from initialising it.
+    progress: Option<Progress>,
 }
 
 /// The construction.
@@ -114,7 +115,7 @@ impl ClnhHash {
         rest: &[u8],
         length: u64,
     ) -> Element {
-        let sum = Sum::product(cpu, &u128::from(length).to_le_bytes(), &self.s);
+        let sum = Sum::word_product(cpu, length, &self.s);
         if progress.stripes == 0 && rest.is_empty() {
             return sum.plus(&progress.h).reduce();
         }
@@ -124,17 +125,13 @@ impl ClnhHash {
         sum.plus_product(&progress.h, &self.t).plus(&p).plus_product(&q, &self.r).reduce()
     }
 
-    /// The special case of at most one block, where H = P ⊕ Q·r ⊕ length·s.
+    /// The special case of one block, which must not be empty: H = P ⊕ Q·r ⊕ length·s.
     #[inline(always)]
-    fn one_block_with(&self, cpu: impl Multiplier, message: &[u8]) -> Element {
+    fn one_block_with<const SITE: usize>(&self, cpu: impl Multiplier, message: &[u8]) -> Element {
         let key = self.block_key.as_array();
-        let sum = Sum::product(cpu, &(message.len() as u128).to_le_bytes(), &self.s);
-        let [p, q] = match message.len() {
-            0 => return [0; 16],
-            // A separate copy of the kernel, from which the optimiser removes the loops.
-            1..STRIPE => cpu.close::<2>(cpu.start(), key, message),
-            _ => cpu.close::<3>(cpu.absorb::<3, false>(cpu.start(), key, message), key, message),
-        };
+        let kernel = cpu.absorb::<SITE, false>(cpu.start(), key, message);
+        let [p, q] = cpu.close::<SITE>(kernel, key, message);
+        let sum = Sum::word_product(cpu, message.len() as u64, &self.s);
         sum.plus(&p).plus_product(&q, &self.r).reduce()
     }
 }
@@ -144,10 +141,43 @@ impl ClnhHash {
     /// H of a whole message.
     #[inline]
     pub(crate) fn hash(&self, message: &[u8]) -> Element {
-        if message.len() > BLOCK {
-            return self.hash_long(message);
+        match message.len() {
+            0 => [0; 16],
+            1..=BLOCK => dispatch!(self.multiplier, message, move |cpu, message| {
+                self.one_block_with::<2>(cpu, message)
+            }),
+            _ => self.hash_long(message),
         }
-        dispatch!(self.multiplier, message, move |cpu, message| self.one_block_with(cpu, message))
+    }
+
+    /// The tag `cipher`(H ⊕ `pad()`) of a whole message.
+    ///
+    /// Each range of short lengths gets a copy of `one_block_with` and the AES in one function, from
+    /// which the optimiser removes the code for other lengths. `A`, `B` and `C` are the copies'
+    /// [`SITE`s](Multiplier::absorb), so no two callers may use the same numbers.
+    #[inline(always)]
+    pub(super) fn tag<const A: usize, const B: usize, const C: usize>(
+        &self,
+        cipher: &Aes,
+        pad: impl FnOnce() -> AesBlock,
+        message: &[u8],
+    ) -> Tag<16> {
+        // The pad is always computed first, so that the CPU works on it while it hashes.
+        match message.len() {
+            // The shortest length that needs no padding.
+            64 => dispatch!(self.multiplier, message, move |cpu, message| {
+                encrypt(cipher, pad(), self.one_block_with::<A>(cpu, &message[..64]))
+            }),
+            1..STRIPE => dispatch!(self.multiplier, message, move |cpu, message| {
+                assert!((1..STRIPE).contains(&message.len()));
+                encrypt(cipher, pad(), self.one_block_with::<B>(cpu, message))
+            }),
+            STRIPE..GROUP => dispatch!(self.multiplier, message, move |cpu, message| {
+                assert!((STRIPE..GROUP).contains(&message.len()));
+                encrypt(cipher, pad(), self.one_block_with::<C>(cpu, message))
+            }),
+            _ => encrypt(cipher, pad(), self.hash(message)),
+        }
     }
 
     /// Not inlined, so that short messages do not pay for the state on the stack.
@@ -158,11 +188,11 @@ impl ClnhHash {
 
     #[inline]
     pub(crate) fn start() -> ClnhState {
-        ClnhState { pending: Pending::default(), progress: Progress::new() }
+        ClnhState { pending: Pending::default(), progress: None }
     }
 
     pub(crate) fn update(&self, ClnhState { pending, progress }: &mut ClnhState, data: &[u8]) {
-        pending.feed(GROUP, data, |groups| self.absorb(progress, groups));
+        pending.feed(GROUP, data, |groups| self.absorb(progress.get_or_insert_default(), groups));
     }
 
     /// H of the pieces so far, followed by `last`.
@@ -170,7 +200,9 @@ impl ClnhHash {
     pub(crate) fn finish(&self, state: &mut ClnhState, last: &[u8]) -> Element {
         let ClnhState { pending, progress } = state;
         let length = pending.total().wrapping_add(last.len() as u64);
-        let rest = pending.feed_last(GROUP, last, |groups| self.absorb(progress, groups));
+        let rest = pending
+            .feed_last(GROUP, last, |groups| self.absorb(progress.get_or_insert_default(), groups));
+        let Some(progress) = progress else { return self.hash(rest) };
         dispatch!(self.multiplier, rest, move |cpu, rest| {
             self.finish_with(cpu, progress, rest, length)
         })
@@ -192,12 +224,12 @@ impl ClnhHash {
         self.update(state, head);
         let hash_run = |run: &[u8]| {
             // The box is wiped on drop, and passing it between threads copies no secret.
-            let mut progress = alloc::boxed::Box::new(Progress::new());
+            let mut progress = alloc::boxed::Box::<Progress>::default();
             self.absorb(&mut progress, run);
             progress
         };
-        let h = &mut state.progress.h;
         state.pending.feed(GROUP, blocks, |blocks| {
+            let h = &mut state.progress.get_or_insert_default().h;
             crate::parts::threads::map_pieces(blocks, BLOCK, hash_run, |run, later| {
                 *h = dispatch!(self.multiplier, run.len() / BLOCK, |cpu, n| {
                     let t_to_the_n = super::field::power(cpu, &self.t, n);
@@ -207,4 +239,10 @@ impl ClnhHash {
         });
         self.update(state, tail);
     }
+}
+
+/// `cipher`(`hash` ⊕ `pad`).
+#[inline(always)]
+pub(super) fn encrypt(cipher: &Aes, pad: AesBlock, hash: Element) -> Tag<16> {
+    Tag::from(cipher.encrypt(pad.xor(AesBlock::new(hash))).to_bytes())
 }

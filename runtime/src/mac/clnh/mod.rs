@@ -69,8 +69,12 @@ impl Authenticator for Clnh {
 
     #[inline]
     fn tag(&self, nonce: &Nonce, message: &[u8]) -> Tag<16> {
-        // The pad comes first, so that the CPU computes it while it hashes.
-        self.cipher.encrypt(self.cipher.pad(nonce), self.hash.hash(message))
+        self.hash.tag::<3, 4, 5>(
+            &self.cipher.tags,
+            #[inline(always)]
+            move || self.cipher.pad(nonce),
+            message,
+        )
     }
 
     fn bound(&self, usage: &Usage) -> ForgeryBound {
@@ -125,7 +129,7 @@ impl TagCipher {
     /// AES(kₜ, `hash` ⊕ `pad`).
     #[inline(always)]
     pub(crate) fn encrypt(&self, pad: AesBlock, hash: [u8; 16]) -> Tag<16> {
-        Tag::from(self.tags.encrypt(pad.xor(AesBlock::new(hash))).to_bytes())
+        hash::encrypt(&self.tags, pad, hash)
     }
 
     /// f·ε·δ(q + 1)·δ(520), for a hash that has the bound `hash` and contains one [`ClnhHash`].

@@ -18,12 +18,14 @@ pub(super) struct Progress {
     sums: [[u8; 64]; 3],
 }
 
-impl Progress {
+impl Default for Progress {
     #[inline]
-    pub(super) const fn new() -> Self {
+    fn default() -> Self {
         Self { h: [0; 16], stripes: 0, last_stripe: [0; STRIPE], sums: [[0; 64]; 3] }
     }
+}
 
+impl Progress {
     /// Loads the kernel's state.
     #[inline(always)]
     pub(super) fn resume<M: Multiplier>(&self, cpu: M) -> KernelState<'_, M::Vector> {

@@ -19,6 +19,7 @@ pub mod error {
 
 pub mod expand {
     pub use crate::expand::{KeyStream, label};
+    pub use crate::family::family_stream;
 }
 
 pub mod family {

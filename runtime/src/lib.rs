@@ -91,6 +91,7 @@ pub use bucket_macros::{family, kernel};
 /// The version of RustCrypto's traits that [`Stream`] implements.
 pub use digest;
 pub use mac::{Authenticator, Clnh128, EncryptedClnh, Nonce, Signer, Stream, Tag, self_test};
+pub use mac::{MessageHasher, MessageMac};
 
 /// The MACs that we recommend. Start with [`Clnh128`].
 ///

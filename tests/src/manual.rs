@@ -6,5 +6,8 @@ mod readme {}
 #[doc = include_str!("../../docs/kernels.md")]
 mod kernels {}
 
+#[doc = include_str!("../../docs/messages.md")]
+mod messages {}
+
 #[doc = include_str!("../../docs/choosing-a-mac.md")]
 mod choosing_a_mac {}

@@ -194,13 +194,7 @@ impl Family {
 
     /// Expands `seed` into `key`. Bucket, cage and grid use their tables' space as `scratch`.
     pub(crate) fn expand_key(&self, seed: &[u8; 32], key: &mut [u8], scratch: &mut [u8]) {
-        let count = self.syntax().parameters.len();
-        let mut path = [0; 2 + MAX_PARAMETERS];
-        (path[0], path[1]) = (label("hash"), label(self.name()));
-        for (step, value) in path[2..].iter_mut().zip(self.parameters.numbers().1) {
-            *step = value as u64;
-        }
-        self.parameters.sample_key(&mut KeyStream::new(seed, &path[..2 + count]), key, scratch);
+        self.parameters.sample_key(&mut family_stream(self, seed, "hash"), key, scratch);
     }
 
     /// Checks explicit key material, with `scratch` as for [`Self::expand_key`].
@@ -217,6 +211,16 @@ impl Family {
 #[must_use]
 pub const fn parameters(family: &Family) -> &Parameters {
     &family.parameters
+}
+
+/// The key stream whose path is `purpose`, the family's name, and its parameters.
+pub fn family_stream(family: &Family, seed: &[u8; 32], purpose: &str) -> KeyStream {
+    let mut path = [0; 2 + MAX_PARAMETERS];
+    (path[0], path[1]) = (label(purpose), label(family.name()));
+    for (step, value) in path[2..].iter_mut().zip(family.parameters.numbers().1) {
+        *step = value as u64;
+    }
+    KeyStream::new(seed, &path[..2 + family.syntax().parameters.len()])
 }
 
 impl fmt::Debug for Family {

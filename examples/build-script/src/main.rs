@@ -1,32 +1,43 @@
-//! A per-key kernel from `build.rs`: `cargo run --release -p example-build-script`.
+//! Hashes a file with a per-key kernel from `build.rs`:
+//! `cargo run --release -p example-build-script -- FILE`.
 
-use bucket_runtime::{BlockHash, CageMac, Error, Nonce};
+use bucket_runtime::papers::CageMac;
+use bucket_runtime::{BlockHash, MessageHasher, Nonce, TableHash, Usage, key_file};
+use std::{env, error::Error, fs, path::Path};
 
 include!(concat!(env!("OUT_DIR"), "/firmware.rs"));
 include!(concat!(env!("OUT_DIR"), "/mac_kernel.rs"));
 
-/// What `secrets/example.key` holds.
-const KEY: &[u8; 32] = b"example key: public, never use. ";
+const KEY_FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/secrets/example.key");
 
-fn main() -> Result<(), Error> {
-    let image: Vec<u8> = (0..4 * Firmware::INPUT_BYTES).map(|index| (index % 251) as u8).collect();
+fn run(path: &Path) -> Result<(), Box<dyn Error>> {
+    let key = key_file::read(KEY_FILE)?;
+    let contents = fs::read(path).map_err(|error| format!("{}: {error}", path.display()))?;
 
-    let hash = Firmware::new();
-    let mut results = vec![0; 4 * Firmware::OUTPUT_BYTES];
-    hash.hash_blocks(&image, &mut results)?;
-    println!("{} on {}: {} bytes to {}", hash.family(), hash.backend(), image.len(), results.len());
-    println!("bound: {}", hash.bound());
+    Firmware::self_test()?;
+    let hasher = MessageHasher::new(Firmware::new(), &key);
+    let digest = hasher.hash(&contents);
+    println!("{digest}  {}", path.display());
+    let bound = hasher.bound(&Usage::new(contents.len() as u64, 0, 1));
+    println!("collision bound for two files of up to this length: {}", bound.hash.epsilon);
 
-    // The receiver needs no kernel: the table-driven MAC gives the same tags.
-    let (sender, receiver) = (CageMac::with_kernel(KEY, MacKernel::new())?, CageMac::new(KEY));
+    // A program that has no generated kernel gets the same digest from the table-driven hash.
+    let table = TableHash::new(hasher.kernel().family(), &key);
+    assert_eq!(MessageHasher::new(table, &key).hash(&contents), digest);
+    println!("the table-driven hash agrees");
+
+    // The same holds for `CageMac`, whose first level can be a generated kernel.
+    let (sender, receiver) = (CageMac::with_kernel(&key, MacKernel::new())?, CageMac::new(&key));
     let nonce = Nonce::random()?;
-    let tag = sender.tag(&nonce, &image);
-    receiver.verify(&nonce, &image, tag)?;
-    println!("tag {tag} verified");
-    Ok(())
+    Ok(receiver.verify(&nonce, &contents, sender.tag(&nonce, &contents))?)
+}
+
+/// Without an argument, the program hashes its own executable.
+fn main() -> Result<(), Box<dyn Error>> {
+    run(&env::args_os().nth(1).map_or_else(env::current_exe, |path| Ok(path.into()))?)
 }
 
 #[test]
 fn the_example_succeeds() {
-    assert_eq!(main(), Ok(()));
+    run(&env::current_exe().unwrap()).unwrap();
 }

@@ -1,7 +1,8 @@
-//! Kernels from macros: `cargo run --release -p example-macros`.
+//! Hashes a file with kernels from macros: `cargo run --release -p example-macros -- FILE`.
 
-use bucket_macros::{family, kernel};
-use bucket_runtime::{BlockHash, Error};
+use bucket_runtime::{BlockHash, MessageHasher, TableHash, Tag, family, kernel, key_file};
+use std::io::{self, BufReader};
+use std::{env, error::Error, fs::File, path::Path};
 
 kernel! {
     /// The key is baked in. `secrets/example.key` is public; make your own with `bucket keygen`.
@@ -9,26 +10,39 @@ kernel! {
 }
 
 family! {
-    /// The same family, with its key from run time.
+    /// The same family, with its key given at run time.
     struct Keyed = nh(word_bits = 32, words = 256, passes = 2)
 }
 
-/// Generated, macro-made and table-driven hashes all fit here.
-fn digest(hash: &impl BlockHash, block: &[u8]) -> Result<Vec<u8>, Error> {
-    let mut result = vec![0; hash.output_bytes()];
-    hash.hash(block, &mut result)?;
-    Ok(result)
+const KEY_FILE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/secrets/example.key");
+
+/// Hashes a file of any size in constant memory, with a kernel of any kind.
+fn hash_file(kernel: impl BlockHash, key: &[u8; 32], path: &Path) -> io::Result<Tag<16>> {
+    let hasher = MessageHasher::new(kernel, key);
+    let mut stream = hasher.stream();
+    io::copy(&mut BufReader::with_capacity(256 << 10, File::open(path)?), &mut stream)?;
+    Ok(stream.finish())
 }
 
-fn main() -> Result<(), Error> {
-    let block: [u8; Baked::INPUT_BYTES] = std::array::from_fn(|index| index as u8);
-    let keyed = Keyed::new(b"example key: public, never use. ");
-    assert_eq!(digest(&Baked::new(), &block)?, digest(&keyed, &block)?);
-    println!("both agree on {}, with the bound 2^{}", keyed.backend(), Keyed::LOG2_EPSILON);
+fn run(path: &Path) -> Result<(), Box<dyn Error>> {
+    let key = key_file::read(KEY_FILE)?;
+    let digest = hash_file(Baked::new(), &key, path)
+        .map_err(|error| format!("{}: {error}", path.display()))?;
+    println!("{digest}  {}", path.display());
+
+    let table = TableHash::new(Baked::new().family(), &key);
+    assert_eq!(hash_file(Keyed::new(&key), &key, path)?, digest);
+    assert_eq!(hash_file(table, &key, path)?, digest);
+    println!("the run-time kernel and the table-driven hash agree");
     Ok(())
+}
+
+/// Without an argument, the program hashes its own executable.
+fn main() -> Result<(), Box<dyn Error>> {
+    run(&env::args_os().nth(1).map_or_else(env::current_exe, |path| Ok(path.into()))?)
 }
 
 #[test]
 fn the_example_succeeds() {
-    assert_eq!(main(), Ok(()));
+    run(&env::current_exe().unwrap()).unwrap();
 }

@@ -6,6 +6,7 @@ mod bucket;
 mod catalog;
 mod clnh;
 mod dyn_mac;
+mod message;
 mod named;
 mod nonce;
 mod paper;
@@ -24,6 +25,7 @@ pub use any::{AnyMac, AnyStream};
 pub use bucket::{BucketMac, CageMac};
 pub use catalog::{MacInfo, Takes};
 pub use clnh::{Clnh128, EncryptedClnh};
+pub use message::{MessageHasher, MessageMac};
 pub use nonce::{Nonce, Salt};
 pub use paper::{Figure1, Mmx15, Mmx30, Mmx60, Std30, Std60};
 pub use self_test::self_test;
@@ -61,8 +63,8 @@ pub trait Authenticator: crate::Sealed + Send + Sync + Sized {
         self.finish(&mut self.start(nonce), message)
     }
 
-    /// The tag of the concatenation of `parts`, such as a header and a payload. It does not
-    /// allocate. The boundaries between the parts are not authenticated.
+    /// The tag of the concatenation of `parts`, such as a header and a payload. Only a
+    /// `MessageMac` ever allocates for it. The boundaries between the parts are not authenticated.
     #[inline]
     fn tag_parts(&self, nonce: &Self::Nonce, parts: &[&[u8]]) -> Self::Tag {
         let length = parts.iter().fold(0, |sum: usize, part| sum.saturating_add(part.len()));

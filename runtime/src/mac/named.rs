@@ -92,8 +92,8 @@ macro_rules! methods {
                 crate::Authenticator::tag(self, &($(*$argument)?), message)
             }
 
-            /// The tag of the concatenation of `parts`, such as a header and a payload. It does not
-            /// allocate. The boundaries between the parts are not authenticated.
+            /// The tag of the concatenation of `parts`, such as a header and a payload. The
+            /// boundaries between the parts are not authenticated.
             #[inline]
             #[must_use]
             pub fn tag_parts(&self, $($argument: &$nonce,)? parts: &[&[u8]]) -> crate::Tag<$tag_bytes> {
@@ -153,6 +153,13 @@ macro_rules! methods {
             }
         }
 
+        crate::mac::named::authenticator!([$($generics)*] $name, $inner, $tag_bytes $(, $nonce)?);
+    };
+}
+
+/// Implements `Authenticator` for `$name` by forwarding to its field `.0`.
+macro_rules! authenticator {
+    ([$($generics:tt)*] $name:ty, $inner:ty, $tag_bytes:literal $(, $nonce:ty)?) => {
         // The construction is inlined into these methods, so they are too large to inline again.
         #[allow(unused_parens)]
         impl<$($generics)*> crate::Authenticator for $name {
@@ -198,7 +205,7 @@ macro_rules! methods {
     };
 }
 
-pub(super) use {constructors, methods, named_mac};
+pub(super) use {authenticator, constructors, methods, named_mac};
 
 /// A table-driven hash whose tables are stored inline, in `N` bytes.
 pub(super) type Table<const N: usize> = TableHash<Universal, Inline<N>>;

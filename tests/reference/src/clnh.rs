@@ -93,12 +93,22 @@ pub fn expand_block_key(expansion: &[u8]) -> Vec<u8> {
 
 /// H, under a block key and r, s and t.
 pub fn message_hash(block_key: &[u8], points: [u128; 3], message: &[u8]) -> Vec<u8> {
+    hash_with_length(block_key, points, message, message.len())
+}
+
+/// H, with `length` in place of the message's length in the last step.
+pub fn hash_with_length(
+    block_key: &[u8],
+    points: [u128; 3],
+    message: &[u8],
+    length: usize,
+) -> Vec<u8> {
     let key = lanes(block_key);
     let sums = |block: &[u8]| {
         FULL.distance_2(&key, &lanes(&zero_extend(block, block.len().next_multiple_of(64))))
     };
     let blocks: Vec<_> = message.chunks(8192).map(sums).collect();
-    FULL.combine(points, &blocks, message.len()).to_le_bytes().to_vec()
+    FULL.combine(points, &blocks, length).to_le_bytes().to_vec()
 }
 
 /// What `Clnh128` derives from its key.

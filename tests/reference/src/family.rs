@@ -80,11 +80,25 @@ impl Model {
         }
     }
 
+    /// The number of buckets, if the family XORs words into buckets.
+    pub fn buckets(&self) -> Option<usize> {
+        match self.name.as_str() {
+            "bucket" => Some(self.number("buckets")),
+            "cage" => Some(2 * (self.number("degree") * (self.number("degree") - 1) + 1)),
+            "grid" => Some(3 * self.number("side")),
+            _ => None,
+        }
+    }
+
+    /// The path of the key stream that the family has for `purpose`.
+    pub fn path(&self, purpose: &str) -> Vec<u64> {
+        let values = self.parameters.iter().map(|(name, _)| self.number(name) as u64);
+        [label(purpose), label(&self.name)].into_iter().chain(values).collect()
+    }
+
     /// The key material that `seed` expands to.
     pub fn expand(&self, seed: &[u8]) -> Vec<u8> {
-        let values = self.parameters.iter().map(|(name, _)| self.number(name) as u64);
-        let path: Vec<u64> = [label("hash"), label(&self.name)].into_iter().chain(values).collect();
-        let mut stream = Stream::new(seed, &path);
+        let mut stream = Stream::new(seed, &self.path("hash"));
         let as_bytes = |numbers: &[usize]| {
             numbers.iter().flat_map(|&number| (number as u16).to_le_bytes()).collect()
         };

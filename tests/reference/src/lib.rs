@@ -7,6 +7,7 @@ pub mod clnh;
 pub mod definitions;
 pub mod family;
 pub mod macs;
+pub mod message;
 pub mod seal;
 pub mod stream;
 pub mod umac;

@@ -6,7 +6,7 @@ use crate::bound::ForgeryFields;
 use crate::cipher::Aes;
 use crate::expand::KeyStream;
 use crate::mac::named::named_mac;
-use crate::{Authenticator, ForgeryBound, Tag, Usage};
+use crate::{Authenticator, Bound, ForgeryBound, Tag, Usage};
 
 named_mac! {
     /// A MAC without a nonce that is as fast as [`Clnh128`](crate::Clnh128): one AES block over the
@@ -54,19 +54,8 @@ impl Authenticator for Encrypted {
         self.hash.tag::<6, 7, 8>(&self.cipher, || AesBlock::new([0; 16]), message)
     }
 
-    /// (q² + f)·ε·δ(520).
     fn bound(&self, usage: &Usage) -> ForgeryBound {
-        let hash = ClnhHash::bound(usage.message_bytes);
-        let ideal = crate::salts::theorem_1(hash, hash.epsilon, usage);
-        ForgeryFields {
-            probability: ideal.probability.doubled(permutation_cost(520.0)),
-            source: "docs/clnh.md, after Dodis and Pietrzak 2007, Proposition 1",
-            conditions: "tags are not truncated. Add the advantages against ChaCha20 as a \
-                         pseudorandom function and against AES-128 as a permutation; the subkeys \
-                         have 128 bits",
-            ..ForgeryFields::of(ideal)
-        }
-        .build()
+        encrypted_hash_bound(ClnhHash::bound(usage.message_bytes), usage)
     }
 
     #[inline]
@@ -86,4 +75,18 @@ impl Authenticator for Encrypted {
     fn finish(&self, state: &mut ClnhState, last: &[u8]) -> Tag<16> {
         Tag::from(self.cipher.encrypt_bytes(self.hash.finish(state, last)))
     }
+}
+
+/// (q² + f)·ε·δ(520), for AES of a hash that has the bound `hash` and contains one [`ClnhHash`].
+pub(crate) fn encrypted_hash_bound(hash: Bound, usage: &Usage) -> ForgeryBound {
+    let ideal = crate::salts::theorem_1(hash, hash.epsilon, usage);
+    ForgeryFields {
+        probability: ideal.probability.doubled(permutation_cost(520.0)),
+        source: "docs/clnh.md, after Dodis and Pietrzak 2007, Proposition 1",
+        conditions: "tags are not truncated. Add the advantages against ChaCha20 as a \
+                     pseudorandom function and against AES-128 as a permutation; the subkeys \
+                     have 128 bits",
+        ..ForgeryFields::of(ideal)
+    }
+    .build()
 }

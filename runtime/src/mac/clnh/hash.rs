@@ -196,10 +196,22 @@ impl ClnhHash {
     }
 
     /// H of the pieces so far, followed by `last`.
-    #[inline(never)]
+    #[inline]
     pub(crate) fn finish(&self, state: &mut ClnhState, last: &[u8]) -> Element {
+        let length = state.pending.total().wrapping_add(last.len() as u64);
+        self.finish_with_length(state, last, length)
+    }
+
+    /// Like `finish`, with `length` in the term length·s. The input's own length must be a function
+    /// of it, as it is when the input is a compressed form of a message of `length` bytes.
+    #[inline(never)]
+    pub(crate) fn finish_with_length(
+        &self,
+        state: &mut ClnhState,
+        last: &[u8],
+        length: u64,
+    ) -> Element {
         let ClnhState { pending, progress } = state;
-        let length = pending.total().wrapping_add(last.len() as u64);
         let rest = pending
             .feed_last(GROUP, last, |groups| self.absorb(progress.get_or_insert_default(), groups));
         let Some(progress) = progress else { return self.hash(rest) };

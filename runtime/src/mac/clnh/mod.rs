@@ -9,6 +9,7 @@ mod hash;
 mod progress;
 
 pub use encrypted::EncryptedClnh;
+pub(crate) use encrypted::encrypted_hash_bound;
 pub(crate) use hash::{ClnhHash, ClnhState};
 
 use super::named::named_mac;
@@ -102,7 +103,8 @@ impl Authenticator for Clnh {
 
 /// Turns a nonce and a 16-byte XOR-universal hash into a tag.
 #[derive(Clone)]
-pub(crate) struct TagCipher {
+#[cfg_attr(not(feature = "alloc"), expect(unreachable_pub, reason = "only a stream names it"))]
+pub struct TagCipher {
     short_nonces: Aes,
     long_nonces: Aes,
     tags: Aes,

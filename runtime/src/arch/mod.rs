@@ -1,8 +1,10 @@
-//! AES and carry-less multiplication on each instruction set, behind safe functions.
+//! Safe interfaces to AES, to carry-less multiplication, and to rayon's workers.
 //!
 //! This module and the generated `kernels` contain all of this crate's `unsafe` code.
 #![allow(unsafe_code)]
 
+#[cfg(feature = "rayon")]
+pub(crate) mod helpers;
 mod multiplier;
 
 #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]

@@ -1,28 +1,27 @@
 //! Hashing one message on several threads.
 //!
-//! The message is cut into pieces. The calling thread and its helpers each take the next piece that
-//! nobody has started, and the caller passes the results to the next level in order. If no helper
-//! gets to run, the caller does all of the work.
-//!
-//! The helpers are new scoped threads, and rayon only decides their number. A job in rayon's pool
-//! would never start while all of its workers are blocked, and the caller would wait forever.
+//! The message is cut into pieces. The calling thread and rayon's workers each take the next piece
+//! that nobody has started. The caller then passes the results to the next level by their index, so
+//! it cannot skip one. It waits only for pieces that are being hashed: if every worker is busy or
+//! blocked, it does all of the work itself.
 
 use super::Compression;
 use crate::Heap;
 use bucket_core::__internal::family::STREAMING_BYTES;
 use std::collections::BTreeMap;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc;
 use std::{thread, vec::Vec};
 
-/// Below this length, starting a thread takes longer than it saves for the fastest MACs.
+/// Below this length, waking a worker takes longer than it saves for the fastest MACs.
 const MIN_BYTES: usize = 2 << 20;
 /// Small enough to stay in a core's cache and to balance the load.
 const PIECE_BYTES: usize = 128 << 10;
-/// Threads are joined after this many pieces each, which limits the results that wait in memory.
-const MAX_PIECES_PER_THREAD: usize = 256;
-/// A thread is started only for at least this many pieces.
-const MIN_PIECES_PER_THREAD: usize = 8;
+/// Limits the number of results that wait in memory for their turn.
+const MAX_PIECES_PER_THREAD: usize = 128;
+/// A worker is woken only for at least this many pieces.
+const MIN_PIECES_PER_HELPER: usize = 4;
 
 /// Whether several threads hash `bytes` faster than one.
 #[inline]
@@ -41,30 +40,27 @@ pub(crate) fn map_pieces<T: Send>(
     let threads = rayon::current_num_threads();
     let pieces: Vec<_> = blocks.chunks(PIECE_BYTES.next_multiple_of(block_bytes)).collect();
     for batch in pieces.chunks(MAX_PIECES_PER_THREAD * threads) {
-        let next = AtomicUsize::new(0);
+        let (next, (sender, results)) = (AtomicUsize::new(0), mpsc::channel());
         let map_next = || {
             let index = next.fetch_add(1, Relaxed);
-            batch.get(index).map(|piece| (index, map(piece)))
+            batch.get(index).map(|piece| (index, catch_unwind(AssertUnwindSafe(|| map(piece)))))
         };
-        thread::scope(|scope| {
-            let (sender, results) = mpsc::channel();
-            for _ in 1..threads.min(batch.len() / MIN_PIECES_PER_THREAD) {
-                let sender = sender.clone();
-                let help =
-                    move || std::iter::from_fn(map_next).try_for_each(|r| sender.send(r).ok());
-                // If the system refuses to start a thread, the others do its share.
-                let _ = thread::Builder::new().spawn_scoped(scope, help);
-            }
-            drop(sender);
+        let help = || std::iter::from_fn(map_next).for_each(|result| _ = sender.send(result));
+        let helpers = (threads - 1).min(batch.len() / MIN_PIECES_PER_HELPER);
+        crate::arch::helpers::with_helpers(helpers, &help, || {
             let mut ready = BTreeMap::new();
             for (index, piece) in batch.iter().enumerate() {
-                while !ready.contains_key(&index) {
-                    // `recv` blocks only when every piece has been started.
-                    let result =
-                        results.try_recv().ok().or_else(map_next).or_else(|| results.recv().ok());
-                    ready.extend([result.expect("a thread panicked while it hashed a piece")]);
-                }
-                each(piece, ready.remove(&index).expect("the loop above waited for it"));
+                let result = loop {
+                    if let Some(result) = ready.remove(&index) {
+                        break result;
+                    }
+                    match results.try_recv().ok().or_else(map_next) {
+                        Some(result) => ready.extend([result]),
+                        // A worker has the piece. Sleeping would take longer than it needs.
+                        None => thread::yield_now(),
+                    }
+                };
+                each(piece, result.unwrap_or_else(|panic| resume_unwind(panic)));
             }
         });
     }

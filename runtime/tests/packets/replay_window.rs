@@ -34,6 +34,11 @@ fn offer(window: &mut ReplayWindow, counter: u64) -> Result<(), Error> {
 }
 
 #[test]
+fn it_has_the_sizes_that_the_manual_gives() {
+    assert_eq!((SIZE, size_of::<ReplayWindow>()), (4096, 536));
+}
+
+#[test]
 fn it_agrees_with_the_model_on_random_traffic() {
     let mut state = 0x2545_f491_4f6c_dd1d_u64;
     let mut random = move |below: u64| {

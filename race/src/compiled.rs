@@ -11,16 +11,24 @@ use std::{fs, io, panic, thread};
 
 type Entry = unsafe extern "C" fn(usize, *const u8, usize, *mut u8, usize) -> bool;
 
-/// Appended to the kernel, to give it an `Entry`.
+/// Appended to the kernel. It defines a function of the type `Entry`.
 const ENTRY: &str = r#"
-#[unsafe(no_mangle)]
-unsafe extern "C" fn entry(backend: usize, input: *const u8, input_bytes: usize, output: *mut u8, output_bytes: usize) -> bool {
-    use core::slice::{from_raw_parts, from_raw_parts_mut};
-    // A kernel without vector code knows only the portable back end.
-    let Some(&backend) = Backend::ALL.get(if Backend::ALL.len() == 1 { 0 } else { backend }) else { return false };
-    unsafe { hash_blocks_on(backend, from_raw_parts(input, input_bytes), from_raw_parts_mut(output, output_bytes)).is_ok() }
+macro_rules! entry {
+    ($name:ident, $hash:expr) => {
+        #[unsafe(no_mangle)]
+        unsafe extern "C" fn $name(backend: usize, input: *const u8, input_bytes: usize, output: *mut u8, output_bytes: usize) -> bool {
+            use core::slice::{from_raw_parts, from_raw_parts_mut};
+            // A kernel without vector code knows only the portable back end.
+            let Some(&backend) = Backend::ALL.get(if Backend::ALL.len() == 1 { 0 } else { backend }) else { return false };
+            unsafe { $hash(backend, from_raw_parts(input, input_bytes), from_raw_parts_mut(output, output_bytes)) }
+        }
+    };
 }
+entry!(entry, |backend, input, output| hash_blocks_on(backend, input, output).is_ok());
 "#;
+/// Also appended for whole messages. It defines a second `Entry`.
+const ENTRY_FROM_MEMORY: &str = "entry!(entry_from_memory, \
+    |backend, input, output| { bucket_kernel::hash_from_memory(backend, input, output); true });";
 
 /// Compiles kernels into libraries, in a [`Workspace`] of its own.
 pub struct Compiler(Workspace);
@@ -40,7 +48,8 @@ pub struct Compiled {
     /// Its code size and compile time.
     pub build: Build,
     entry: Entry,
-    /// Keeps `entry` mapped.
+    from_memory: Entry,
+    /// Keeps both functions mapped.
     _library: Library,
 }
 
@@ -57,6 +66,12 @@ pub fn side_by_side<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync
     items.chunks(cores).flat_map(together).collect()
 }
 
+impl From<Workspace> for Compiler {
+    fn from(workspace: Workspace) -> Self {
+        Self(workspace)
+    }
+}
+
 impl Compiler {
     /// Finds the compiler, and creates a temporary folder for it.
     ///
@@ -71,12 +86,30 @@ impl Compiler {
     /// # Errors
     /// If the compiler fails, or the folder cannot be used.
     pub fn compile(&self, kernel: &Generated) -> io::Result<Compiled> {
+        Ok(self.load(kernel, false, Duration::MAX)?.expect("there is no time limit"))
+    }
+
+    /// Compiles and loads a kernel from `Kernel::generate_for_timing`, for [`whole`](crate::whole).
+    ///
+    /// # Errors
+    /// If the compiler fails, or the folder cannot be used.
+    pub fn compile_for_messages(&self, kernel: &Generated) -> io::Result<Compiled> {
+        Ok(self.load(kernel, true, Duration::MAX)?.expect("there is no time limit"))
+    }
+
+    /// Returns `None` if compiling takes longer than `limit`.
+    pub(crate) fn load(
+        &self,
+        kernel: &Generated,
+        for_messages: bool,
+        limit: Duration,
+    ) -> io::Result<Option<Compiled>> {
         let (rustc, start) = (self.0.rustc(), Instant::now());
         let folder_error = |cause: &dyn Display| io::Error::other(rustc.folder_error(cause));
+        let source = [kernel.source(), ENTRY, if for_messages { ENTRY_FROM_MEMORY } else { "" }];
         let options = ["--crate-type=cdylib", "--emit=obj,link"];
-        let name =
-            rustc.compile_source(&[kernel.source(), ENTRY].concat(), &options, Duration::MAX);
-        let name = name.map_err(io::Error::other)?.expect("there is no time limit");
+        let name = rustc.compile_source(&source.concat(), &options, limit);
+        let Some(name) = name.map_err(io::Error::other)? else { return Ok(None) };
         let seconds = start.elapsed().as_secs_f64();
 
         let object = fs::read(name.with_extension("o")).map_err(|it| folder_error(&it))?;
@@ -86,12 +119,15 @@ impl Compiler {
 
         let file = libloading::library_filename(name.file_name().expect("it names a file"));
         // SAFETY: the library is our own output, in a folder that only this user can write. It
-        // runs nothing when loaded, and `ENTRY` gives `entry` this type.
+        // runs nothing when loaded, and `ENTRY` gives both functions this type.
         unsafe {
             let library =
                 Library::new(name.with_file_name(file)).map_err(|it| folder_error(&it))?;
-            let entry = *library.get::<Entry>("entry").map_err(|it| folder_error(&it))?;
-            Ok(Compiled { build, entry, _library: library })
+            let entry = |name| library.get::<Entry>(name).map(|entry| *entry);
+            let from_memory = entry(if for_messages { "entry_from_memory" } else { "entry" });
+            let from_memory = from_memory.map_err(|it| folder_error(&it))?;
+            let entry = entry("entry").map_err(|it| folder_error(&it))?;
+            Ok(Some(Compiled { build, entry, from_memory, _library: library }))
         }
     }
 }
@@ -100,9 +136,21 @@ impl Compiled {
     /// Hashes on the back end with this index in the kernel's `Backend::ALL`. Returns false if the
     /// back end is unavailable or the lengths are wrong.
     pub fn hash_blocks(&self, backend: usize, input: &[u8], output: &mut [u8]) -> bool {
-        // SAFETY: the library is still loaded, and `entry` only turns these back into the slices.
-        unsafe {
-            (self.entry)(backend, input.as_ptr(), input.len(), output.as_mut_ptr(), output.len())
-        }
+        self.call(self.entry, backend, input, output)
+    }
+
+    pub(crate) fn hash_blocks_from_memory(
+        &self,
+        backend: usize,
+        input: &[u8],
+        output: &mut [u8],
+    ) -> bool {
+        self.call(self.from_memory, backend, input, output)
+    }
+
+    fn call(&self, entry: Entry, backend: usize, input: &[u8], output: &mut [u8]) -> bool {
+        // SAFETY: `entry` is in this kernel's library, which is still loaded, and it only turns
+        // these arguments back into the slices.
+        unsafe { entry(backend, input.as_ptr(), input.len(), output.as_mut_ptr(), output.len()) }
     }
 }

@@ -6,8 +6,11 @@
 //!
 //! This serves the `bucket` program and the benchmarks, which pin its exact version. It may change.
 
+mod buffer;
 #[cfg(feature = "compile")]
 mod compiled;
+#[cfg(feature = "compile")]
+pub mod whole;
 #[cfg(feature = "compile")]
 mod workspace;
 
@@ -16,6 +19,8 @@ pub use {
     compiled::{Build, Compiled, Compiler, side_by_side},
     workspace::Workspace,
 };
+
+pub use buffer::AlignedBuffer;
 
 use std::time::{Duration, Instant};
 

@@ -51,7 +51,7 @@ impl List {
 }
 
 fn one_attempt(mac: &MacInfo) -> ForgeryBound {
-    macs::bound(mac, &Usage::new(macs::usual_message_bytes(mac), 1, 1))
+    mac.bound(&Usage::new(macs::usual_message_bytes(mac), 1, 1))
 }
 
 fn takes(mac: &MacInfo) -> String {

@@ -8,6 +8,7 @@ mod self_tests;
 #[cfg(unix)]
 mod streams;
 mod tags;
+mod whole;
 #[cfg(windows)]
 mod windows;
 

@@ -14,6 +14,7 @@ mod space;
 #[cfg(test)]
 mod tests;
 mod trial;
+mod whole;
 
 pub use rustc::Rustc;
 pub use trial::{Bench, Trial};
@@ -23,7 +24,7 @@ use super::{Plan, plan};
 use crate::{Error, ErrorKind, Schedule};
 use bucket_core::__generator::{Features, shape};
 use bucket_core::__support::Supported;
-use bucket_core::{Family, Probability};
+use bucket_core::{Bound, Family, Probability};
 use candidates::Candidates;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -31,6 +32,7 @@ use std::{io, thread};
 
 /// Longer messages are timed at this length, which already exceeds the caches.
 const MOST_TIMED_BYTES: u64 = 64 << 20;
+const DIGEST_BYTES: u128 = 16;
 /// The share of the time limit for trying new kernels. The rest is kept for the final benchmark.
 const EXPLORING_SHARE: f64 = 0.92;
 /// The share of the time limit that compiling one large kernel may take.
@@ -61,6 +63,7 @@ pub struct Search {
     wanted: Probability,
     message_bytes: u64,
     time_limit: Duration,
+    whole_message_bound: Option<fn(&Family, u64) -> Bound>,
 }
 
 /// What a [`Search`] found.
@@ -90,7 +93,10 @@ pub struct TimedPlan {
     pub schedule: Option<Schedule>,
     /// The best measured speed, in 10⁹ bytes of the message per second. Padding is not counted.
     pub gb_per_second: f64,
-    /// Whether the results together are shorter than the message.
+    /// The bound that was reached: the family's, or that of the whole message's digest.
+    pub bound: Bound,
+    /// Whether the results together are shorter than the message. In a search for whole messages,
+    /// this is false only if the message is shorter than a block, so that the kernel never runs.
     pub shortens: bool,
     /// Whether the speed is `TableHash`'s, since no kernel of the family compiled in time.
     pub table_driven: bool,
@@ -114,12 +120,21 @@ impl Search {
 
     /// A search for parameters that reach `wanted`, on messages of `message_bytes`.
     pub fn new(wanted: Probability, message_bytes: u64) -> Self {
-        Self { wanted, message_bytes, time_limit: Self::TIME_LIMIT }
+        Self { wanted, message_bytes, time_limit: Self::TIME_LIMIT, whole_message_bound: None }
     }
 
     /// Sets the time limit, up to a day. The search ends sooner if it runs out of promising kernels.
     pub fn time_limit(self, limit: Duration) -> Self {
         Self { time_limit: limit.min(Duration::from_secs(24 * 60 * 60)), ..self }
+    }
+
+    /// Searches for the kernel that is fastest inside `bucket_runtime::MessageHasher`.
+    ///
+    /// This crate does not depend on the runtime. So `bound` must give `MessageHasher`'s collision
+    /// bound for a family and a message length, and the [`Bench`] must time `MessageHasher`.
+    /// `bucket_race::whole::search` supplies both.
+    pub fn whole_messages(self, bound: fn(&Family, u64) -> Bound) -> Self {
+        Self { whole_message_bound: Some(bound), ..self }
     }
 
     /// Runs the search on `bench`, which never times while it compiles.
@@ -143,7 +158,12 @@ impl Search {
         let start = bench.now();
         let smallest = plan(self.wanted, self.message_bytes)?;
         let timed_bytes = self.message_bytes.min(MOST_TIMED_BYTES) as usize;
-        let candidates = space::candidates(self.wanted, timed_bytes, &smallest, cpu);
+        let whole = self.whole_message_bound;
+        let bound = |it: &Family| whole.map_or_else(|| it.bound(), |of| of(it, self.message_bytes));
+        let candidates = match whole {
+            Some(_) => whole::candidates(self.wanted, timed_bytes, &smallest, cpu, &bound),
+            None => space::candidates(self.wanted, timed_bytes, &smallest, cpu),
+        };
         let weighed = candidates.len();
         let mut candidates = Candidates::new(candidates, timed_bytes);
 
@@ -154,12 +174,18 @@ impl Search {
         run.explore(&mut candidates)?;
 
         let timed_plan = |trial: &Trial, seconds: f64, table_driven| {
-            let plan = Message(self.message_bytes).cost(trial.family, self.wanted);
+            let mut plan = Message(self.message_bytes).cost(trial.family, self.wanted);
+            let mut shortens = plan.output_bytes < u128::from(self.message_bytes);
+            if whole.is_some() {
+                (plan.output_bytes, shortens) =
+                    (DIGEST_BYTES, trial.family.input_bytes() <= timed_bytes);
+            }
             TimedPlan {
                 plan,
                 schedule: trial.schedule,
                 gb_per_second: trial.message_bytes as f64 / seconds / 1e9,
-                shortens: plan.output_bytes < u128::from(self.message_bytes),
+                bound: bound(&trial.family),
+                shortens,
                 table_driven,
             }
         };
@@ -190,6 +216,19 @@ impl TimedPlan {
     pub fn addresses_memory_by_key(&self) -> bool {
         shape(&self.plan.family).is_some()
     }
+
+    /// A complete `main.rs` that hashes files with the kernel of [`build_line`](Self::build_line).
+    pub const MAIN_RS: &str = r#"include!(concat!(env!("OUT_DIR"), "/message_hash.rs"));
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let key = bucket_runtime::key_file::read("secrets/hash.key")?;
+    let hasher = bucket_runtime::MessageHasher::new(MessageHash::new(), &key);
+    for path in std::env::args().skip(1) {
+        println!("{}  {path}", hasher.hash(&std::fs::read(&path)?));
+    }
+    Ok(())
+}
+"#;
 
     /// The statement for `build.rs` that generates this kernel, as the type `MessageHash`.
     #[must_use]

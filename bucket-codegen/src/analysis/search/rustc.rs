@@ -2,14 +2,13 @@
 
 use super::{Bench, Trial};
 use crate::{Error, ErrorKind};
-use bucket_core::Family;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::RwLock;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
-use std::sync::{RwLock, mpsc};
 use std::time::{Duration, Instant};
 use std::{env, io, thread};
 
@@ -36,7 +35,7 @@ pub struct Rustc {
 #[derive(Debug)]
 pub struct Executable {
     path: PathBuf,
-    family: Family,
+    trial: Trial,
 }
 
 impl Drop for Executable {
@@ -194,34 +193,28 @@ impl Rustc {
 
     fn build(&self, trial: &Trial, limit: Duration) -> Result<Option<Executable>, Error> {
         let start = Instant::now();
-        // The generator cannot be interrupted, so after the limit its thread is abandoned.
-        let ((sender, receiver), copy) = (mpsc::channel(), trial.clone());
-        thread::spawn(move || sender.send(copy.program()));
-        let Ok(source) = receiver.recv_timeout(limit) else { return Ok(None) };
-        let limit = limit.saturating_sub(start.elapsed());
-        let name = self.compile_source(&source?, &["-Cstrip=symbols"], limit)?;
+        let Some(kernel) = trial.kernel(limit)? else { return Ok(None) };
+        let (source, limit) =
+            (trial.program_around(&kernel), limit.saturating_sub(start.elapsed()));
+        let name = self.compile_source(&source, &["-Cstrip=symbols"], limit)?;
         let path = name.map(|name| name.with_extension(env::consts::EXE_EXTENSION));
-        Ok(path.map(|path| Executable { path, family: trial.family }))
+        Ok(path.map(|path| Executable { path, trial: trial.clone() }))
     }
 
     fn measure(&self, program: &Executable, limit: Duration) -> Result<Option<f64>, Error> {
-        let Executable { path, family } = program;
+        let Executable { path, trial } = program;
         let outcome = self.run(&mut Command::new(path), path, limit)?;
         let Some((status, text)) = outcome.map_err(|error| self.folder_error(error))? else {
             return Ok(None);
         };
-        let (kind, fault) = match text.trim().parse::<f64>() {
-            Ok(seconds) if status.success() && seconds > 0.0 => return Ok(Some(seconds)),
-            _ if status.code() == Some(WRONG_RESULT) => {
-                (ErrorKind::Check, "gives another result than the table-driven hash".into())
-            }
+        match text.trim().parse::<f64>() {
+            Ok(seconds) if status.success() && seconds > 0.0 => Ok(Some(seconds)),
+            _ if status.code() == Some(WRONG_RESULT) => Err(trial.wrong_result()),
             _ => {
                 self.unless_stopped(|| check_room(path).map_err(|it| self.folder_error(it)))?;
-                (ErrorKind::Bench, format!("could not be timed ({status})"))
+                Err(trial.fault(ErrorKind::Bench, &format!("could not be timed ({status})")))
             }
-        };
-        let remedy = "do not use it, and report this with the output of `rustc -vV`";
-        Err(Error::new(kind, format!("the kernel of {family} {fault}; {remedy}")))
+        }
     }
 }
 

@@ -234,6 +234,34 @@ fn a_plan_that_lengthens_the_message_is_listed_but_not_recommended() {
 }
 
 #[test]
+fn a_search_for_whole_messages_counts_the_later_levels() {
+    // Later levels that double the kernel's bound, and add 2^-100.
+    fn bound(family: &Family, _: u64) -> Bound {
+        let mut bound = family.bound();
+        bound.epsilon = Probability::from_log2((bound.epsilon.log2() + 1.0).max(-100.0));
+        bound
+    }
+    let search = |log2, bytes| {
+        let search = Search::new(Probability::from_log2(log2), bytes).whole_messages(bound);
+        search.run_on(AVX2, &Fake::new(AVX2, as_modelled, |_| 3.0), |_| {}).unwrap()
+    };
+    for (log2, bytes) in [(-32.0, 1), (-32.0, 1500), (-60.0, 10_000_000)] {
+        let found = search(log2, bytes);
+        assert_serves_every_family(&found, log2, bytes);
+        for timed in &found.plans {
+            assert!(
+                timed.bound == bound(&timed.plan.family, bytes)
+                    && timed.bound.epsilon.log2() <= log2
+            );
+            assert_eq!(timed.shortens, timed.plan.family.input_bytes() as u64 <= bytes);
+            assert_eq!(timed.plan.output_bytes, 16);
+        }
+        assert_eq!(found.recommended().unwrap().shortens, bytes > 1);
+    }
+    assert!(search(-101.0, 1500).recommended().is_none());
+}
+
+#[test]
 fn a_failing_bench_ends_the_search_with_its_message() {
     struct Broken;
     impl Bench for Broken {

@@ -1,10 +1,10 @@
 //! A kernel to time, and the trait for compiling and timing it.
 
-use crate::{Error, Generated, Kernel, Schedule};
+use crate::{Error, ErrorKind, Generated, Kernel, Schedule};
 use bucket_core::{Backend, BlockHash, Family, TableHash};
 use std::hint::black_box;
 use std::io;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, OnceLock, mpsc};
 use std::time::{Duration, Instant};
 
 /// A trial is only timed, so its key need not be secret.
@@ -75,12 +75,42 @@ impl Trial {
     /// # Errors
     /// If the kernel fails the generator's check.
     pub fn program(&self) -> Result<String, Error> {
-        let main = include_str!("trial_main.txt");
-        let main = main.replace("@message_bytes@", &self.message_bytes.to_string());
-        Ok(self.kernel()?.source().to_owned() + &main)
+        Ok(self.program_around(&self.generate()?))
     }
 
-    fn kernel(&self) -> Result<Generated, Error> {
+    pub(super) fn program_around(&self, kernel: &Generated) -> String {
+        let main = include_str!("trial_main.txt");
+        kernel.source().to_owned()
+            + &main.replace("@message_bytes@", &self.message_bytes.to_string())
+    }
+
+    /// The trial's standalone kernel, or `None` if generating it takes longer than `limit`.
+    #[doc(hidden)]
+    pub fn kernel(&self, limit: Duration) -> Result<Option<Generated>, Error> {
+        // The generator cannot be interrupted, so after the limit its thread is abandoned.
+        let ((sender, receiver), copy) = (mpsc::channel(), self.clone());
+        std::thread::spawn(move || _ = sender.send(copy.generate()));
+        receiver.recv_timeout(limit).ok().transpose()
+    }
+
+    /// The table-driven hash with the kernel's family and key.
+    #[doc(hidden)]
+    pub fn table_hash(&self) -> TableHash {
+        TableHash::new(&self.family, &SEED)
+    }
+
+    /// The error for a kernel that disagrees with that hash.
+    #[doc(hidden)]
+    pub fn wrong_result(&self) -> Error {
+        self.fault(ErrorKind::Check, "gives another result than the table-driven hash")
+    }
+
+    pub(super) fn fault(&self, kind: ErrorKind, what: &str) -> Error {
+        let remedy = "do not use it, and report this with the output of `rustc -vV`";
+        Error::new(kind, format!("the kernel of {} {what}; {remedy}", self.family))
+    }
+
+    fn generate(&self) -> Result<Generated, Error> {
         let backend = Backend::detect();
         let kernel = Kernel::new(self.family.to_string()).seed(&SEED).backends(&[backend]);
         let kernel = self.schedule.into_iter().fold(kernel, Kernel::schedule);

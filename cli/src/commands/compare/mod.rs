@@ -1,5 +1,6 @@
 //! `bucket compare`.
 
+mod contenders;
 mod measure;
 
 pub(super) use measure::{Comparison, Setting};
@@ -7,7 +8,8 @@ pub(super) use measure::{Comparison, Setting};
 use crate::failure::Outcome;
 use crate::output::{counted, print, print_json, row, table};
 use bucket_codegen::parse_family;
-use measure::Contender;
+use contenders::Form;
+use measure::Timed;
 use serde_json::{Value, json};
 
 const USUAL_FAMILIES: [&str; 5] =
@@ -43,8 +45,15 @@ impl Compare {
             (Some(least), Some(most)) if least < most => format!("{least} to {most} bytes"),
             (bytes, _) => format!("{} bytes", bytes.unwrap_or_default()),
         };
+        let mut notes = String::new();
+        if self.setting.whole {
+            notes += "Each form hashes the whole message to 16 bytes, and the bound is for that digest.\n";
+            if comparisons.iter().any(|it| it.timed_bytes < it.family.input_bytes()) {
+                notes += "Where the message is shorter than a block, the kernel does not run.\n";
+            }
+        }
         print(format!(
-            "{}The ratio is to the fastest table-driven method. All results agreed.\n\
+            "{}{notes}The ratio is to the fastest table-driven method. All results agreed.\n\
              Medians of interleaved rounds, on {input} that start {} past a cache line.\n",
             table(&headings, comparisons.iter().flat_map(rows)),
             counted(self.setting.offset, "byte"),
@@ -56,8 +65,12 @@ fn compression(comparison: &Comparison) -> f64 {
     comparison.family.input_bytes() as f64 / comparison.family.output_bytes() as f64
 }
 
-fn form(contender: &Contender) -> &'static str {
-    if contender.build.is_some() { "generated" } else { "table" }
+fn form_name(form: Form) -> &'static str {
+    match form {
+        Form::Table => "table",
+        Form::Generated { .. } => "generated",
+        Form::Reference => "reference",
+    }
 }
 
 /// The first column describes the family, over as many rows as that takes.
@@ -70,50 +83,50 @@ fn rows(comparison: &Comparison) -> Vec<Vec<String>> {
             _ => description.push(format!(" {piece}")),
         }
     }
-    let bound = comparison.family.bound().epsilon;
+    let bound = comparison.epsilon;
     description.push(format!("  bound {bound}, compression {:.1}×", compression(comparison)));
 
-    let figures = |contender: &Contender| {
-        let (speed, ratio) =
-            (format!("{:.1}", contender.speed), format!("{:.2}×", contender.ratio));
-        let build = contender.build.iter().flat_map(|build| {
-            [
-                format!("{:.0} KiB", build.code_bytes as f64 / 1024.0),
-                format!("{:.1} s", build.seconds),
-            ]
-        });
-        row![form(contender), contender.name, contender.backend, speed, ratio]
-            .into_iter()
-            .chain(build)
-            .chain(contender.is_default.then(|| "default".into()))
-            .collect()
+    let figures = |Timed { contender, gb_per_second, ratio }: &Timed| {
+        let (speed, ratio) = (format!("{gb_per_second:.1}"), format!("{ratio:.2}×"));
+        let mut row =
+            row![form_name(contender.form), contender.name, contender.backend, speed, ratio];
+        if let Form::Generated { build, is_default } = contender.form {
+            row.push(format!("{:.0} KiB", build.code_bytes as f64 / 1024.0));
+            row.push(format!("{:.1} s", build.seconds));
+            row.extend(is_default.then(|| "default".into()));
+        }
+        row
     };
     let row = |index: usize| {
-        let figures = comparison.contenders.get(index).map_or_else(Vec::new, figures);
+        let figures = comparison.results.get(index).map_or_else(Vec::new, figures);
         [vec![description.get(index).cloned().unwrap_or_default()], figures].concat()
     };
     // One more row stays blank.
-    (0..=description.len().max(comparison.contenders.len())).map(row).collect()
+    (0..=description.len().max(comparison.results.len())).map(row).collect()
 }
 
 fn to_json(comparison: &Comparison) -> Value {
-    let contender = |contender: &Contender| {
+    let contender = |Timed { contender, gb_per_second, ratio }: &Timed| {
+        let (build, is_default) = match contender.form {
+            Form::Generated { build, is_default } => (Some(build), is_default),
+            _ => (None, false),
+        };
         json!({
-            "form": form(contender),
+            "form": form_name(contender.form),
             "schedule": contender.name,
-            "default": contender.is_default,
-            "backend": contender.backend,
-            "gb_per_second": contender.speed,
-            "ratio": contender.ratio,
-            "code_bytes": contender.build.map(|build| build.code_bytes),
-            "compile_seconds": contender.build.map(|build| build.seconds),
+            "default": is_default,
+            "backend": contender.backend.name(),
+            "gb_per_second": gb_per_second,
+            "ratio": ratio,
+            "code_bytes": build.map(|build| build.code_bytes),
+            "compile_seconds": build.map(|build| build.seconds),
         })
     };
     json!({
         "family": comparison.family.to_string(),
-        "log2_epsilon": comparison.family.bound().epsilon.log2(),
+        "log2_epsilon": comparison.epsilon.log2(),
         "compression": compression(comparison),
         "timed_bytes": comparison.timed_bytes,
-        "contenders": comparison.contenders.iter().map(contender).collect::<Value>(),
+        "contenders": comparison.results.iter().map(contender).collect::<Value>(),
     })
 }

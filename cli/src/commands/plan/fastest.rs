@@ -4,7 +4,6 @@ use super::{plan_json, unreachable_json, unreachable_text};
 use crate::commands::bound::evidence_name;
 use crate::failure::{Failure, Outcome, warn};
 use crate::input::progress_bar;
-use crate::macs;
 use crate::output::{counted, print, print_json, row, table};
 use bucket_codegen::ErrorKind;
 use bucket_codegen::analysis::{Found, Plan, Progress, Search, TimedPlan};
@@ -16,13 +15,14 @@ use std::time::Duration;
 pub(super) struct Answer<'a> {
     epsilon: Probability,
     message_bytes: u64,
+    whole: bool,
     found: Found,
     unreachable: &'a [Plan],
 }
 
 impl<'a> Answer<'a> {
     pub(super) fn search(question: &super::Plan, unreachable: &'a [Plan]) -> Outcome<Self> {
-        let super::Plan { epsilon, message_bytes, seconds, .. } = *question;
+        let super::Plan { epsilon, message_bytes, seconds, whole, .. } = *question;
         let limit = seconds.map_or(Search::TIME_LIMIT, Duration::from_secs);
         let workspace = bucket_race::Workspace::new("bucket-plan").map_err(Failure::input)?;
 
@@ -41,17 +41,26 @@ impl<'a> Answer<'a> {
             bar.set_position(seconds);
             bar.set_message(what);
         };
-        let found =
-            Search::new(epsilon, message_bytes).time_limit(limit).run(workspace.rustc(), show);
+        let search = Search::new(epsilon, message_bytes).time_limit(limit);
+        let found = match whole {
+            true => bucket_race::whole::search(search, &workspace.into(), show),
+            false => search.run(workspace.rustc(), show),
+        };
         let found = found.map_err(|error| match error.kind() {
             ErrorKind::Check => Failure::Check(error.to_string()),
             _ => error.into(),
         })?;
-        Ok(Self { epsilon, message_bytes, found, unreachable })
+        Ok(Self { epsilon, message_bytes, whole, found, unreachable })
     }
 
     pub(super) fn print(&self, json: bool) -> Outcome {
-        let best = self.found.recommended().expect("some family reaches the bound");
+        let best = self.found.recommended().ok_or_else(|| {
+            Failure::input(format!(
+                "some kernels reach {}, but no 16-byte digest of this many bytes does; \
+                 ask for a weaker bound, or leave out --whole",
+                self.epsilon
+            ))
+        })?;
         if json { print_json(&self.json(best)) } else { print(self.text(best)) }
     }
 
@@ -64,7 +73,7 @@ impl<'a> Answer<'a> {
                 && mac.max_message_bytes.is_none_or(|most| self.message_bytes <= most)
         };
         MacInfo::ALL.iter().filter(fits).find_map(|mac| {
-            let bound = macs::bound(mac, &usage);
+            let bound = mac.bound(&usage);
             let serves = bound.probability <= self.epsilon && bound.evidence <= Evidence::Argued;
             serves.then_some((mac, bound.probability))
         })
@@ -73,7 +82,8 @@ impl<'a> Answer<'a> {
     fn json(&self, best: &TimedPlan) -> Value {
         let plan = |timed: &TimedPlan| {
             let mut plan = plan_json(&timed.plan, Some(timed.gb_per_second));
-            plan["evidence"] = evidence_name(timed.plan.family.bound().evidence).into();
+            plan["log2_epsilon"] = timed.bound.epsilon.log2().into();
+            plan["evidence"] = evidence_name(timed.bound.evidence).into();
             plan["schedule"] = timed.schedule.map(|schedule| schedule.name()).into();
             plan["form"] = if timed.table_driven { "table" } else { "generated" }.into();
             plan["shortens"] = timed.shortens.into();
@@ -90,6 +100,7 @@ impl<'a> Answer<'a> {
             "complete": self.found.complete,
             "mac": self.mac().map(|(mac, _)| mac.name),
             "build_rs": best.build_line(),
+            "main_rs": self.whole.then_some(TimedPlan::MAIN_RS),
         })
     }
 
@@ -97,7 +108,7 @@ impl<'a> Answer<'a> {
         let headings =
             ["Family", "Schedule", "Bound", "Evidence", ">Key bytes", ">Output bytes", ">GB/s"];
         let row = |timed: &TimedPlan| {
-            let (family, bound) = (timed.plan.family, timed.plan.family.bound());
+            let (family, bound) = (timed.plan.family, timed.bound);
             let unforced = if timed.table_driven { "(table)" } else { "default" };
             row![
                 family,
@@ -109,12 +120,23 @@ impl<'a> Answer<'a> {
                 format!("{:.1}", timed.gb_per_second)
             ]
         };
+        let build_line = best.build_line();
+        let code = match self.whole {
+            true => format!(
+                "Add the dependency bucket-runtime and the build dependency bucket-codegen, run\n\
+                 `mkdir secrets && bucket keygen secrets/hash.key`, and paste these two files:\n\n\
+                 // build.rs\nfn main() {{\n    {build_line}\n}}\n\n// src/main.rs\n{}",
+                TimedPlan::MAIN_RS
+            ),
+            false => format!(
+                "Paste into build.rs, and make the key with `bucket keygen`:\n\n{build_line}\n"
+            ),
+        };
         format!(
-            "{}{}\n{}\n\nPaste into build.rs, and make the key with `bucket keygen`:\n\n{}\n",
+            "{}{}\n{}\n\n{code}",
             table(&headings, self.found.plans.iter().map(row)),
             unreachable_text(self.epsilon, self.unreachable),
             self.notes().join("\n"),
-            best.build_line(),
         )
     }
 
@@ -145,8 +167,13 @@ impl<'a> Answer<'a> {
             families(|it| it.table_driven).map(|names| {
                 format!("{names}: no kernel compiled in time, so the speed is the table-driven hash's.")
             }),
-            families(|it| !it.shortens).map(|names| {
-                format!("{names}: where the output is no shorter than the message, hashing gains nothing.")
+            self.whole.then(|| "Each speed and bound is for the whole message, down to its 16-byte digest.".into()),
+            families(|it| !it.shortens).map(|names| match self.whole {
+                true => format!("{names}: the message is shorter than any block, so the kernel does not run."),
+                false => format!("{names}: where the output is no shorter than the message, hashing gains nothing."),
+            }),
+            (!self.whole && self.found.recommended().is_some_and(|it| it.plan.blocks > 1)).then(|| {
+                "Hashing the output further is not timed. Add --whole to rank by the time to a 16-byte digest.".into()
             }),
             families(TimedPlan::addresses_memory_by_key).map(|names| {
                 format!("{names}: memory is addressed by the key, so code that shares a cache may learn it.")

@@ -25,6 +25,9 @@ pub(crate) struct Plan {
     /// Search for the fastest parameters and schedule, by compiling and timing the likeliest
     #[arg(long, conflicts_with = "measure")]
     fastest: bool,
+    /// With --fastest: rank by the time to hash the whole message to 16 bytes, and print a program
+    #[arg(long, requires = "fastest", conflicts_with = "measure")]
+    whole: bool,
     /// The time limit of --fastest; the default is 80
     #[arg(long, requires = "fastest", conflicts_with = "measure", value_parser = clap::value_parser!(u64).range(1..=86_400))]
     seconds: Option<u64>,

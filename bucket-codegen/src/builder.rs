@@ -31,6 +31,8 @@ pub struct Kernel {
     schedule: Option<String>,
     backends: Vec<Backend>,
     standalone: bool,
+    /// Set while the kernel is written into `OUT_DIR`, where rustdoc's stub can go too.
+    pub(crate) takes_stub: bool,
 }
 
 impl Kernel {
@@ -47,6 +49,7 @@ impl Kernel {
             schedule: None,
             backends: Backend::ALL.to_vec(),
             standalone: false,
+            takes_stub: false,
         }
     }
 
@@ -126,7 +129,8 @@ impl Kernel {
         Self { standalone: true, ..self }
     }
 
-    /// The kernel as Rust. If the key is baked in, the text is as secret as the key.
+    /// The kernel as Rust. If the key is baked in, the text is as secret as the key, and `cargo doc`
+    /// publishes any file that holds it. [`build`](Self::build) prevents that.
     ///
     /// # Errors
     /// As [`generate`](Self::generate).
@@ -186,6 +190,7 @@ impl Kernel {
             schedule: self.schedule.as_deref(),
             backends: &self.backends,
             linkage,
+            takes_stub: self.takes_stub,
         })
     }
 

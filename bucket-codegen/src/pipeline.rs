@@ -4,7 +4,7 @@ use crate::answers::Answers;
 use crate::check::check;
 use crate::key::{KeySource, key_error};
 use crate::lower::Lowered;
-use crate::print::{Linkage, Printer};
+use crate::print::{Linkage, Printer, Rustdoc, Stub};
 use crate::report::{Generated, Report};
 use crate::schedule::Scheduled;
 use crate::{Error, ErrorKind, Schedule, parse_family};
@@ -18,6 +18,8 @@ pub(crate) struct Request<'a> {
     pub(crate) schedule: Option<&'a str>,
     pub(crate) backends: &'a [Backend],
     pub(crate) linkage: Linkage,
+    /// Whether the caller will write a stub for rustdoc into `OUT_DIR`, if the key is baked in.
+    pub(crate) takes_stub: bool,
 }
 
 pub(crate) fn run(request: &Request<'_>) -> Result<Generated, Error> {
@@ -51,8 +53,15 @@ pub(crate) fn run(request: &Request<'_>) -> Result<Generated, Error> {
     let answers = Answers::new(&family, hash);
 
     // 6. The text.
-    let source =
-        Printer { kernel: &kernel, answers: &answers, key_id, linkage: &request.linkage }.print();
+    let linkage = &request.linkage;
+    let print = |rustdoc: Rustdoc<'_>| {
+        Printer { kernel: &kernel, answers: &answers, key_id, linkage, rustdoc }.print()
+    };
+    let stub = (request.takes_stub && key.is_some()).then(|| Stub::new(print(Rustdoc::IsStub)));
+    let source = match &stub {
+        Some(stub) => print(Rustdoc::ReadsStub(&stub.file_name)),
+        None => print(Rustdoc::ReadsKernel),
+    };
 
     // 7. The text, read back and compared with the definition.
     let checked = check(&source, &family, material)
@@ -62,5 +71,5 @@ pub(crate) fn run(request: &Request<'_>) -> Result<Generated, Error> {
         .map_err(|fault| fault.into_error(&family))?;
 
     let report = Report::new(&lowered, &kernel, key_id, source.len(), checked);
-    Ok(Generated::new(source, report))
+    Ok(Generated::new(source, stub, report))
 }

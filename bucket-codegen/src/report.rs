@@ -2,6 +2,7 @@
 
 use crate::Schedule;
 use crate::lower::Lowered;
+use crate::print::Stub;
 use crate::schedule::{Module, Scheduled};
 use bucket_core::__generator::Features;
 use bucket_core::__support::Supported;
@@ -13,12 +14,13 @@ use zeroize::Zeroizing;
 #[derive(Clone)]
 pub struct Generated {
     source: Zeroizing<String>,
+    pub(crate) stub: Option<Stub>,
     report: Report,
 }
 
 impl Generated {
-    pub(crate) fn new(source: String, report: Report) -> Self {
-        Self { source: Zeroizing::new(source), report }
+    pub(crate) fn new(source: String, stub: Option<Stub>, report: Report) -> Self {
+        Self { source: Zeroizing::new(source), stub, report }
     }
 
     /// The kernel as Rust. If the key is baked in, the text is as secret as the key.

@@ -80,6 +80,7 @@ fn the_header_says_what_the_kernel_is() {
     for fact in [
         "@generated",
         "SECRET",
+        "html_no_source",
         "cage(word_bits = 128, degree = 4)",
         "2^-16.40",
         "certified",

@@ -49,9 +49,11 @@ pub fn kernel(input: TokenStream) -> TokenStream {
 
 /// Declares a hash with fixed parameters that takes its key at run time, without an allocator.
 ///
-/// The type has `new(&seed)` and `from_key_material(&bytes)`, and is otherwise like those of
-/// [`kernel!`], whose options `portable` and `runtime` it also takes. The multiplying families are
-/// unrolled. Bucket and cage are table-driven, since their key decides every address.
+/// The type has `new(&seed)` and `from_key_material(&bytes)`. With the `alloc` feature it also has
+/// `boxed(&seed)`, for a type that is too large for the stack. It is otherwise like those of
+/// [`kernel!`], whose options `portable` and `runtime` it also takes.
+///
+/// The multiplying families are unrolled. Bucket and cage are table-driven, since their key decides every address.
 #[proc_macro]
 pub fn family(input: TokenStream) -> TokenStream {
     expand::expand(Macro::Family, input.into()).into()

@@ -298,6 +298,9 @@ fn every_kernel_passes_its_self_test() {
         assert_eq!(test(), Ok(()), "kernel {index}");
     }
     assert_eq!(standalone::self_test(), Ok(()));
+    let mut scratch = vec![0xff; standalone::SELF_TEST_BYTES];
+    assert_eq!(standalone::self_test_in(&mut scratch), Ok(()));
+    assert_eq!(standalone::self_test_in(&mut scratch[1..]), Err(standalone::KernelError::Length));
     for (&own, backend) in standalone::Backend::ALL.iter().zip(Backend::ALL) {
         assert_eq!(standalone::self_test_on(own).is_ok(), backend.is_available(), "{backend}");
     }

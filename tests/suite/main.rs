@@ -7,6 +7,7 @@ mod golden;
 mod guarded;
 mod hashes;
 mod incremental;
+mod large_types;
 mod macros;
 mod macs;
 

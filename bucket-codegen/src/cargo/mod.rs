@@ -14,6 +14,9 @@ impl Kernel {
     /// From a build script: writes `$OUT_DIR/<name in snake case>.rs`, and tells Cargo to run the
     /// script again when the key changes, as [`watch_key_file`] does. Returns the file's path.
     ///
+    /// If the key is baked in, this also writes a stub without the key, which `cargo doc` reads and
+    /// publishes in place of the kernel.
+    ///
     /// # Errors
     /// As [`write_to`](Self::write_to); if this run of the script has written another kernel to
     /// that file; or if Cargo has not set `OUT_DIR`.

@@ -5,7 +5,7 @@ mod secret_file;
 pub use secret_file::create_key_file;
 
 use crate::{Error, ErrorKind, Kernel, Report};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 use std::{env, fs, time::SystemTime};
 
@@ -32,7 +32,7 @@ struct Identity {
     #[cfg(unix)]
     place: (u64, u64),
     #[cfg(not(unix))]
-    place: std::path::PathBuf,
+    place: PathBuf,
     modified: Option<SystemTime>,
 }
 
@@ -54,6 +54,9 @@ impl Kernel {
     /// Writes the kernel to `path`, atomically and with mode 0600. A file that is already right,
     /// and is the caller's own, is left untouched. On Windows a new file inherits its folder's
     /// permissions.
+    ///
+    /// Under `OUT_DIR`, a baked key is kept out of `cargo doc`'s output, as with
+    /// [`build`](Self::build). Anywhere else it is not.
     ///
     /// # Errors
     /// As [`source`](Self::source), or if the file cannot be written. An earlier file stays whole.
@@ -78,7 +81,10 @@ impl Kernel {
         if key_path.is_some() && key_path == path.canonicalize().ok() {
             return Err(refuse(format!("{shown} is the key file; choose another output")));
         }
-        let generated = self.generate()?;
+        let out_dir = enclosing_out_dir(path);
+        let mut kernel = self.clone();
+        kernel.takes_stub = out_dir.is_some();
+        let generated = kernel.generate()?;
         let source = generated.source();
 
         let mut written = WRITTEN.lock().unwrap_or_else(PoisonError::into_inner);
@@ -95,12 +101,19 @@ impl Kernel {
                 )));
             }
         }
-        secret_file::replace(path, source.as_bytes()).map_err(|error| {
-            refuse(format!(
-                "cannot write {shown}: {error}; check that its folder exists, is writable and has room"
-            ))
-        })?;
-        if let Some(file) = Identity::of(path).filter(|_| is_under_out_dir(path)) {
+        let replace = |path: &Path, text: &str| {
+            secret_file::replace(path, text.as_bytes()).map_err(|error| {
+                refuse(format!(
+                    "cannot write {}: {error}; check that its folder exists, is writable and has room",
+                    path.display()
+                ))
+            })
+        };
+        if let (Some(out_dir), Some(stub)) = (&out_dir, &generated.stub) {
+            replace(&out_dir.join(&stub.file_name), &stub.text)?;
+        }
+        replace(path, source)?;
+        if let (Some(_), Some(file)) = (out_dir, Identity::of(path)) {
             let (name, notation) = (self.name.clone(), self.notation.clone());
             written.push(Written { file, named_by, name, notation });
         }
@@ -108,7 +121,8 @@ impl Kernel {
     }
 }
 
-fn is_under_out_dir(path: &Path) -> bool {
-    let out_dir = env::var_os("OUT_DIR").and_then(|folder| fs::canonicalize(folder).ok());
-    out_dir.zip(path.canonicalize().ok()).is_some_and(|(folder, path)| path.starts_with(folder))
+/// Cargo's `OUT_DIR`, if `path` is in it or below it.
+fn enclosing_out_dir(path: &Path) -> Option<PathBuf> {
+    let out_dir = fs::canonicalize(env::var_os("OUT_DIR")?).ok()?;
+    secret_file::folder(path).canonicalize().ok()?.starts_with(&out_dir).then_some(out_dir)
 }

@@ -116,7 +116,7 @@ fn fill(file: &mut File, contents: &[u8]) -> io::Result<()> {
     file.sync_all()
 }
 
-fn folder(path: &Path) -> &Path {
+pub(super) fn folder(path: &Path) -> &Path {
     path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."))
 }
 

@@ -1,7 +1,8 @@
-//! The type that makes a kernel a `BlockHash`.
+//! Prints a linked kernel's type, which implements `BlockHash` by calling the kernel's modules.
 //!
-//! All of it goes through the runtime's `unlinted!`. A diagnostic quotes the whole macro call that
-//! it points into, so what the key decides has a call of its own, which nothing outside names.
+//! All of the code is wrapped in the core's `unlinted!` macro, which keeps the user's lints off it.
+//! When the compiler reports an error inside a macro call, it may quote the whole call. So the code
+//! that depends on the key is in a call of its own, and the user's code can name nothing in it.
 
 use super::dispatch::Names;
 use super::text::{Text, list, written};
@@ -12,33 +13,68 @@ use crate::schedule::Key;
 use bucket_core::__generator::parameters;
 use bucket_core::Family;
 
-// Clippy can forbid `?` even inside a macro, so results are mapped.
-const FROM_SEED: &str = "\
+/// The function bodies that differ between the two kinds of type that take their key at run time.
+/// They avoid `?`, because Clippy can forbid it even inside a macro.
+struct KeyedBodies {
+    new: &'static str,
+    boxed: &'static str,
+    from_material: &'static str,
+    with_backend: &'static str,
+    self_test: &'static str,
+}
+
+/// For unrolled code, which loads from a table that `prepare` fills.
+const UNROLLED: KeyedBodies = KeyedBodies {
+    new: "\
 let material: &mut [u8] = &mut @runtime@::Inline::<@key_bytes@>::zeroed();
-@runtime@::__support::expand_key(&FAMILY, seed, material);
-@prepare@";
-const FROM_MATERIAL: &str = "\
-@runtime@::__support::check_key(&FAMILY, material).map(|()| {
-    @prepare@
-})";
-const PREPARE: &str = "\
-let backend = @runtime@::__support::Supported::detect();
-let mut hash = Self { backend, key: @runtime@::Inline::zeroed(), fill: [0; 63] };
+@support@::expand_key(&FAMILY, seed, material);
+let mut hash = Self { backend: @support@::Supported::detect(), key: @runtime@::Inline::zeroed(), fill: [0; 63] };
 bucket_kernel::prepare(material, &mut hash.key);
-hash";
-const TABLE_FROM_SEED: &str = r#"match @runtime@::TableHash::new_in(&FAMILY, seed) {
-    ::core::result::Result::Ok(table) => Self { table },
-    ::core::result::Result::Err(_) => ::core::unreachable!("the storage is sized for the family"),
-}"#;
-const TABLE_FROM_MATERIAL: &str =
-    "@runtime@::TableHash::from_key_material_in(&FAMILY, material).map(|table| Self { table })";
-const TABLE_TEST: &str = "\
-Self::new(@test_seed@).with_backend(backend.get()).is_ok_and(|hash| {
-    // After an error the output is still noise, which fails the test.
-    bucket_kernel::passes(scratch, &|input, output| {
-        @runtime@::BlockHash::hash_blocks(&hash, input, output).unwrap_or_default();
-    })
-})";
+hash",
+    boxed: "\
+let mut hash = @support@::boxed_blank!(&FAMILY, Self { backend, key, fill });
+bucket_kernel::prepare(&@support@::expand_key_on_heap(&FAMILY, seed), &mut hash.key);
+hash",
+    from_material: "\
+@support@::check_key(&FAMILY, material).map(|()| {
+    let mut hash = Self { backend: @support@::Supported::detect(), key: @runtime@::Inline::zeroed(), fill: [0; 63] };
+    bucket_kernel::prepare(material, &mut hash.key);
+    hash
+})",
+    with_backend: "@support@::Supported::new(backend).map(|backend| Self { backend, ..self })",
+    self_test: "passes_on(backend, @test_hash@.key.as_array(), scratch)",
+};
+
+/// For a wrapped `TableHash`. It is changed in place, because each move takes stack in a debug build.
+const TABLE_DRIVEN: KeyedBodies = KeyedBodies {
+    new: "\
+let mut hash = Self { table: @support@::InlineTable::blank(&FAMILY) };
+hash.table.set_seed(seed);
+hash",
+    boxed: "\
+let mut hash = @support@::boxed_blank!(&FAMILY, Self { table });
+hash.table.set_seed(seed);
+hash",
+    from_material: "\
+let mut hash = Self { table: @support@::InlineTable::blank(&FAMILY) };
+match hash.table.set_material(material) {
+    ::core::result::Result::Ok(()) => ::core::result::Result::Ok(hash),
+    ::core::result::Result::Err(error) => ::core::result::Result::Err(error),
+}",
+    with_backend: "\
+let mut hash = self;
+match @support@::Supported::new(backend).map(|backend| hash.table.set_backend(backend)) {
+    ::core::result::Result::Ok(()) => ::core::result::Result::Ok(hash),
+    ::core::result::Result::Err(error) => ::core::result::Result::Err(error),
+}",
+    self_test: "\
+let mut hash = @test_hash@;
+hash.table.set_backend(backend);
+// After an error the output is still noise, which fails the test.
+bucket_kernel::passes(scratch, &|input, output| {
+    @runtime@::BlockHash::hash_blocks(hash.table.get(), input, output).unwrap_or_default();
+})",
+};
 
 impl Printer<'_> {
     pub(super) fn linked(&self, text: &mut Text, declaration: &Declaration) {
@@ -49,29 +85,34 @@ impl Printer<'_> {
         let backend = format!("backend: {runtime}::__support::Supported,");
         let fields = match &self.kernel.key {
             Key::InCode | Key::Table(_) => backend,
-            // With no padding, nothing that keying left on the stack comes along unwiped.
+            // `fill` takes the place of padding, which could carry key bytes from the stack.
             Key::AtRunTime(copies) => format!(
                 "{backend}\nkey: {runtime}::Inline<{}>,\nfill: [::core::primitive::u8; 63],",
                 table_bytes(copies)
             ),
-            Key::InTableHash => format!(
-                "table: {runtime}::TableHash<{runtime}::Universal, {runtime}::Inline<{{ {constant}.table_bytes() }}>>,"
-            ),
+            Key::InTableHash => {
+                format!("table: {runtime}::__support::InlineTable<{{ {constant}.table_bytes() }}>,")
+            }
         };
         let allow_unsafe = match !self.kernel.is_plain {
             true => include_str!("templates/allow_unsafe.txt"),
             false => "",
         };
         let declared = format!("{visibility} struct {name}");
+        let support = format!("{runtime}::__support");
+        let seed = format!("&[{TEST_SEED_BYTE}; 32]");
+        let test_hash =
+            format!("{support}::if_alloc!({{ Self::boxed({seed}) }} else {{ Self::new({seed}) }})");
         let values = [
             ("unformatted", UNFORMATTED),
             ("attributes", attributes),
-            ("conditions", conditions),
+            ("conditions", &[conditions, self.rustdoc.condition()].concat()),
             ("allowances", allowances),
             ("allow_unsafe", allow_unsafe),
             ("declared", declared.trim_start()),
             ("name", name),
             ("runtime", runtime),
+            ("support", &support),
             ("fields", &fields),
             ("documentation", &format!("{:?}", format!(" `{family}`, with the bound {bound}."))),
             ("family", &constant),
@@ -82,11 +123,11 @@ impl Printer<'_> {
             ("log2_epsilon", &format!("{:?}", bound.epsilon.log2())),
             ("key_id", self.key_id.unwrap_or_default()),
             ("scratch_bytes", &self.answers.scratch_bytes().to_string()),
-            ("test_seed", &format!("&[{TEST_SEED_BYTE}; 32]")),
+            ("test_hash", &test_hash),
         ];
         text.fill(include_str!("templates/linked_type.txt"), &values);
         text.nest("const _: () = {", "};", |text| {
-            let unlinted = format!("{runtime}::__support::unlinted!");
+            let unlinted = format!("{support}::unlinted!");
             text.block(&unlinted, |text| self.implementation(text, runtime, &values));
             text.line("");
             text.block(&unlinted, |text| {
@@ -99,44 +140,37 @@ impl Printer<'_> {
         let filled = |template: &str, more: &[(&str, &str)]| {
             written(|text| text.fill(template, &[more, values].concat()))
         };
-        let keyed = |from_seed: &str, from_material: &str| {
-            let prepare = [("prepare", &*filled(PREPARE, &[]))];
-            let bodies = [
-                ("from_seed", &*filled(from_seed, &prepare)),
-                ("from_material", &filled(from_material, &prepare)),
+        let keyed = |bodies: KeyedBodies| {
+            let parts = [
+                ("new", &*filled(bodies.new, &[])),
+                ("boxed", &filled(bodies.boxed, &[])),
+                ("from_material", &filled(bodies.from_material, &[])),
             ];
-            filled(include_str!("templates/linked_keyed_constructors.txt"), &bodies)
+            let template = include_str!("templates/linked_keyed_constructors.txt");
+            (filled(template, &parts), bodies.with_backend, bodies.self_test)
         };
-        let baked = || filled(include_str!("templates/linked_baked_constructors.txt"), &[]);
-        let (constructors, methods, test) = match self.kernel.key {
-            Key::InCode => (baked(), self.methods("", filled), "passes_on(backend, scratch)"),
+        let baked = |self_test| {
+            let template = include_str!("templates/linked_baked_constructors.txt");
+            let with_backend = "@support@::Supported::new(backend).map(|backend| Self { backend })";
+            (filled(template, &[]), with_backend, self_test)
+        };
+        let ((constructors, with_backend, self_test), methods) = match self.kernel.key {
+            Key::InCode => (baked("passes_on(backend, scratch)"), self.methods("", filled)),
             Key::Table(_) => (
-                baked(),
+                baked("passes_on(backend, &bucket_kernel::KEY.0, scratch)"),
                 self.methods("&bucket_kernel::KEY.0", filled),
-                "passes_on(backend, &bucket_kernel::KEY.0, scratch)",
             ),
-            Key::AtRunTime(_) => (
-                keyed(FROM_SEED, FROM_MATERIAL),
-                self.methods("self.key.as_array()", filled),
-                "passes_on(backend, Self::new(@test_seed@).key.as_array(), scratch)",
-            ),
+            Key::AtRunTime(_) => (keyed(UNROLLED), self.methods("self.key.as_array()", filled)),
             Key::InTableHash => (
-                keyed(TABLE_FROM_SEED, TABLE_FROM_MATERIAL),
+                keyed(TABLE_DRIVEN),
                 filled(include_str!("templates/linked_table_methods.txt"), &[]),
-                TABLE_TEST,
             ),
         };
-        let set_backend = match self.kernel.key {
-            Key::InCode | Key::Table(_) => "@supported@.map(|backend| Self { backend })",
-            Key::AtRunTime(_) => "@supported@.map(|backend| Self { backend, ..self })",
-            Key::InTableHash => "self.table.with_backend(backend).map(|table| Self { table })",
-        };
-        let supported = format!("{runtime}::__support::Supported::new(backend)");
         let parts = [
             ("constructors", &*constructors),
             ("methods", &methods),
-            ("set_backend", &filled(set_backend, &[("supported", &supported)])),
-            ("test", &filled(test, &[])),
+            ("set_backend", &filled(with_backend, &[])),
+            ("test", &filled(self_test, &[])),
         ];
         text.lines(&filled(include_str!("templates/linked_implementation.txt"), &parts));
         if self.kernel.key.is_baked() {
@@ -162,7 +196,7 @@ impl Printer<'_> {
         let first = self.first_argument(table);
         let (inline, padded) = match self.kernel.takes_short_inputs() {
             true => ("#[inline]", format!("run_padded(self.backend, {first}, input, output);")),
-            // The copy of a block must not swell the caller's stack frame.
+            // Inlined, the copy of a block would enlarge the caller's stack frame.
             false => (
                 "#[inline(never)]",
                 filled(include_str!("templates/linked_copy_block.txt"), &[("first", &first)]),

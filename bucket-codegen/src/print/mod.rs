@@ -1,4 +1,4 @@
-//! Stage 6: a scheduled kernel as Rust. The printers spell; they decide nothing.
+//! Stage 6: printing a scheduled kernel as Rust. Every decision about speed has been made earlier.
 
 mod assembly;
 mod carryless;
@@ -9,6 +9,7 @@ mod linked;
 mod multiply;
 mod primitives;
 mod runtime;
+mod rustdoc;
 mod standalone;
 mod step;
 mod text;
@@ -16,6 +17,7 @@ mod timing;
 mod xor;
 mod xor_portable;
 
+pub(crate) use rustdoc::{Rustdoc, Stub};
 pub(crate) use timing::Timing;
 
 use crate::answers::Answers;
@@ -26,7 +28,7 @@ use bucket_core::__generator::source;
 use primitives::with_primitives;
 use text::{Text, written};
 
-/// Keeps rustfmt off an item. Spelt plainly, it would need the implicit prelude.
+/// Makes rustfmt skip an item. A plain `#[rustfmt::skip]` fails under `no_implicit_prelude`.
 const UNFORMATTED: &str = "#[cfg_attr(false, rustfmt::skip)]";
 
 /// What the printed code is part of.
@@ -63,12 +65,14 @@ pub(crate) struct Printer<'a> {
     /// `None` if the key comes at run time.
     pub(crate) key_id: Option<&'a str>,
     pub(crate) linkage: &'a Linkage,
+    pub(crate) rustdoc: Rustdoc<'a>,
 }
 
 impl Printer<'_> {
     pub(crate) fn print(&self) -> String {
         written(|text| {
             self.header(text);
+            self.rustdoc.include_stub(text);
             match self.linkage {
                 Linkage::Linked(declaration) => self.linked(text, declaration),
                 Linkage::Standalone { visibility, .. } => self.standalone(text, visibility),
@@ -80,6 +84,9 @@ impl Printer<'_> {
     /// The items of a user's `mod bucket_kernel`: the self-test, and the hashing. They depend on
     /// nothing but `core`, and hold all that the key decides.
     fn kernel_items(&self, text: &mut Text, files: &[source::File], interface: &str) {
+        if self.rustdoc == Rustdoc::IsStub {
+            return with_primitives(text, self.linkage, &[], interface);
+        }
         let code = written(|text| {
             text.lines(interface);
             self.known_answers(text);
@@ -92,7 +99,7 @@ impl Printer<'_> {
     fn known_answers(&self, text: &mut Text) {
         let answers = written(|text| {
             text.wrapped(self.answers.cases.iter().map(|case| {
-                // Clippy would quote a long number without separators, and this one tells of the key.
+                // The number depends on the key, and without separators Clippy would quote it.
                 let groups = [48, 32, 16, 0]
                     .map(|shift| format!("{:04x}", (case.fingerprint >> shift) as u16));
                 format!("({}, {}, 0x{}),", case.input_bytes, case.output_bytes, groups.join("_"))
@@ -128,8 +135,8 @@ impl Printer<'_> {
         });
     }
 
-    /// Some of Clippy's lints reach into macros and contradict each other, so in a user's crate it
-    /// sees only the portable code.
+    /// Some of Clippy's lints apply even inside macros, and contradict each other. So in a user's
+    /// crate the vector modules are hidden from Clippy.
     fn cfg(&self, isa: &Isa) -> String {
         match self.linkage {
             Linkage::Runtime { .. } => format!("#[cfg(all({}))]", isa.cfg),

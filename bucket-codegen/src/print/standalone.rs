@@ -41,6 +41,7 @@ impl Printer<'_> {
         };
         let values = [
             ("unformatted", UNFORMATTED),
+            ("conditions", self.rustdoc.condition()),
             ("visibility", visibility),
             ("exports", &format!("Backend, KernelError, {uses}")),
             ("uses", &uses),

@@ -1,9 +1,10 @@
 //! The table-driven loops on each instruction set, behind safe functions.
 //!
 //! `table` calls this module, and never the other way round.
-//! With `primitives`, this is all of this crate's `unsafe` code.
+//! With `primitives` and `table::in_place`, this is all of this crate's `unsafe` code.
 #![allow(unsafe_code)]
 
+pub(crate) mod blank;
 pub(crate) mod clnh;
 pub(crate) mod linear;
 pub(crate) mod nh;

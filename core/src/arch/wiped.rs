@@ -5,6 +5,7 @@ use core::ops::{Deref, DerefMut};
 
 /// A value whose every byte is zeroed after it drops. Its secrets wipe themselves, but moving it
 /// also copies its padding, and that holds whatever keying left on the stack.
+#[repr(transparent)]
 pub struct Wiped<T>(MaybeUninit<T>);
 
 impl<T> Wiped<T> {

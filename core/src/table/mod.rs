@@ -1,5 +1,6 @@
 //! Table-driven hashes, for keys and parameters that are known only at run time.
 
+pub(crate) mod in_place;
 #[cfg(feature = "alloc")]
 mod incremental;
 mod linear;
@@ -45,6 +46,7 @@ type DefaultStorage = crate::Inline<0>;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
+#[repr(transparent)]
 pub struct TableHash<G = Universal, S = DefaultStorage>(Wiped<Keyed<S>>, PhantomData<G>);
 
 #[derive(Clone)]
@@ -127,10 +129,7 @@ impl<S: Storage> TableHash<Universal, S> {
     /// If the material is not a key of the family, or the storage is too small.
     pub fn from_key_material_in(family: &Family, material: &[u8]) -> Result<Self, Error> {
         let mut hash = Self::unkeyed(Self::storage_for(family)?, family, Supported::detect());
-        let (key, scratch) = hash.0.storage.bytes_mut().split_at_mut(family.derived_start());
-        family.check_key(material, scratch)?;
-        key[..material.len()].copy_from_slice(material);
-        hash.derive();
+        hash.set_material(material)?;
         Ok(hash)
     }
 
@@ -177,9 +176,7 @@ impl<S: Storage> TableHash<Universal, S> {
     #[inline(always)]
     pub fn expand_in(storage: S, family: &Family, seed: &[u8; 32], backend: Supported) -> Self {
         let mut hash = Self::unkeyed(storage, family, backend);
-        let (key, scratch) = hash.0.storage.bytes_mut().split_at_mut(family.derived_start());
-        family.expand_key(seed, &mut key[..family.key_bytes()], scratch);
-        hash.derive();
+        hash.set_seed(seed);
         hash
     }
 
@@ -193,6 +190,25 @@ impl<S: Storage> TableHash<Universal, S> {
         )
     }
 
+    /// Keys a hash whose storage is still zero. The space for the tables serves as scratch space.
+    fn set_seed(&mut self, seed: &[u8; 32]) {
+        let Keyed { family, storage, .. } = &mut *self.0;
+        let (key, scratch) = storage.bytes_mut().split_at_mut(family.derived_start());
+        family.expand_key(seed, &mut key[..family.key_bytes()], scratch);
+        self.derive();
+    }
+
+    /// Like [`Self::set_seed`], from explicit key material.
+    fn set_material(&mut self, material: &[u8]) -> Result<(), Error> {
+        let Keyed { family, storage, .. } = &mut *self.0;
+        let (key, scratch) = storage.bytes_mut().split_at_mut(family.derived_start());
+        family.check_key(material, scratch)?;
+        key[..material.len()].copy_from_slice(material);
+        self.derive();
+        Ok(())
+    }
+
+    /// Builds the tables that the loops read, from the key material at the start of the storage.
     fn derive(&mut self) {
         let Keyed { family, storage, derived, .. } = &mut *self.0;
         let (key, tables) = storage.bytes_mut().split_at_mut(family.derived_start());

@@ -4,7 +4,7 @@
 /// Takes the names that generated code might use, each as the most harmful kind of item.
 macro_rules! surroundings {
     () => {
-        surroundings!(constants: backend block blocks bytes f formatter index input key material
+        surroundings!(constants: backend block blocks bytes error f formatter index input key material
             needs output result results scratch seed streaming sums table x y FAMILY KEY ANSWERS
             run_blocks run_padded passes_on has Ok Err Some None);
         surroundings!(types: bool f64 str u8 u32 u64 usize Clone Copy Debug Default Fn Iterator Option

@@ -1,5 +1,6 @@
 //! The tables that the loops read, and the check that lets the loops omit bounds checks.
 
+use crate::arch::blank::Blank;
 use crate::family::{Shape, Structure, entry};
 
 /// Tables whose entries are known to stay inside a block and a result. All are little-endian.
@@ -53,6 +54,18 @@ pub(crate) struct CheckedTables<S> {
     storage: S,
     /// The tables' shape, and where they start.
     checked: Option<(Shape, usize)>,
+}
+
+// SAFETY: it writes every field, as the pattern proves.
+unsafe impl<S: Blank> Blank for CheckedTables<S> {
+    unsafe fn write_blank(place: *mut Self, family: &crate::Family) {
+        let _ = |Self { storage: _, checked: _ }: &Self| ();
+        // SAFETY: the caller vouches for `place`.
+        unsafe {
+            S::write_blank(&raw mut (*place).storage, family);
+            (&raw mut (*place).checked).write(None);
+        }
+    }
 }
 
 impl<S: crate::Storage> CheckedTables<S> {

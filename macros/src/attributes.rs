@@ -1,47 +1,46 @@
-//! Which of a struct's attributes reach the code that implements it.
+//! Deriving the attributes of a kernel's implementation from those of its struct.
 
-use proc_macro2::{Group, TokenStream, TokenTree};
+use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::Attribute;
+use syn::parse::ParseStream;
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Meta, Token};
 
-/// The attributes that configure the struct out. They take its code and its errors along.
+/// The `cfg` attributes. When they remove the struct, they must remove its code and its errors too.
 pub(crate) fn conditions(attributes: &[Attribute]) -> TokenStream {
-    derived(attributes, "cfg", &Clone::clone)
+    map_all(attributes, &|meta| meta.path().is_ident("cfg").then(|| meta.to_token_stream()))
 }
 
-/// Wherever the struct is deprecated, its own code may still name it.
+/// An `allow(deprecated)` for each `deprecated`, since the struct's own code must still name it.
 pub(crate) fn allowances(attributes: &[Attribute]) -> TokenStream {
-    derived(attributes, "deprecated", &|_| quote!(allow(deprecated)))
+    map_all(attributes, &|meta| {
+        meta.path().is_ident("deprecated").then(|| quote!(allow(deprecated)))
+    })
 }
 
-type Derive<'a> = &'a dyn Fn(&TokenStream) -> TokenStream;
+/// Gives the attribute that is derived from another, if there is one.
+type Mapping<'a> = &'a dyn Fn(&Meta) -> Option<TokenStream>;
 
-/// What `derive` makes of each attribute called `name`, under the same `cfg_attr`s.
-fn derived(attributes: &[Attribute], name: &str, derive: Derive<'_>) -> TokenStream {
-    let contents = attributes.iter().map(|attribute| attribute.meta.to_token_stream());
-    let derived = contents.filter_map(|content| derived_content(content, name, derive));
-    quote!(#(#[#derived])*)
+fn map_all(attributes: &[Attribute], mapping: Mapping<'_>) -> TokenStream {
+    let mapped = attributes.iter().filter_map(|attribute| map(&attribute.meta, mapping));
+    quote!(#(#[#mapped])*)
 }
 
-fn derived_content(content: TokenStream, name: &str, derive: Derive<'_>) -> Option<TokenStream> {
-    match &content.clone().into_iter().collect::<Vec<_>>()[..] {
-        // A `macro_rules!` fragment arrives in an invisible group.
-        [TokenTree::Group(fragment)] => derived_content(fragment.stream(), name, derive),
-        [TokenTree::Ident(first), TokenTree::Group(arguments)] if first == "cfg_attr" => {
-            let mut arguments = split_at_commas(arguments).into_iter();
-            let predicate = arguments.next()?;
-            let kept: Vec<TokenStream> =
-                arguments.filter_map(|inner| derived_content(inner, name, derive)).collect();
-            (!kept.is_empty()).then(|| quote!(cfg_attr(#predicate, #(#kept),*)))
-        }
-        [TokenTree::Ident(first), ..] if first == name => Some(derive(&content)),
-        _ => None,
+/// Applies `mapping` to an attribute, or to the attributes inside a `cfg_attr`.
+fn map(meta: &Meta, mapping: Mapping<'_>) -> Option<TokenStream> {
+    if !meta.path().is_ident("cfg_attr") {
+        return mapping(meta);
     }
-}
-
-fn split_at_commas(group: &Group) -> Vec<TokenStream> {
-    let tokens: Vec<TokenTree> = group.stream().into_iter().collect();
-    let is_comma =
-        |token: &TokenTree| matches!(token, TokenTree::Punct(mark) if mark.as_char() == ',');
-    tokens.split(is_comma).map(|piece| piece.iter().cloned().collect()).collect()
+    let arguments = |input: ParseStream<'_>| {
+        // The predicate may be `true` or `false`, which is not a `Meta`.
+        let mut predicate = Vec::new();
+        while input.parse::<Option<Token![,]>>()?.is_none() {
+            predicate.push(input.parse::<TokenTree>()?);
+        }
+        Ok((predicate, Punctuated::<Meta, Token![,]>::parse_terminated(input)?))
+    };
+    // The compiler reports a malformed attribute on the struct itself.
+    let (predicate, inner) = meta.require_list().ok()?.parse_args_with(arguments).ok()?;
+    let mapped: Vec<TokenStream> = inner.iter().filter_map(|meta| map(meta, mapping)).collect();
+    (!mapped.is_empty()).then(|| quote!(cfg_attr(#(#predicate)*, #(#mapped),*)))
 }

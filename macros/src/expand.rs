@@ -1,14 +1,14 @@
-//! Calling the generator, and putting its errors on the right token.
+//! Expanding a macro: parse its input, run the generator, and attach any error to the token that
+//! caused it.
 
 use crate::parse::{Body, Head, KeyOption, Macro};
-use crate::{attributes, splice};
+use crate::{attributes, runtime_path, splice};
 use bucket_codegen::{ErrorKind, Kernel};
-use proc_macro_crate::{FoundCrate, crate_name};
 use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote};
-use std::path::PathBuf;
+use quote::quote;
+use std::path::{Path as FilePath, PathBuf};
 use syn::parse::{ParseStream, Parser};
-use syn::{Error, LitStr, Path, Result, parse_quote};
+use syn::{Error, LitStr, Path, Result};
 
 pub(crate) fn expand(which: Macro, input: TokenStream) -> TokenStream {
     let head: Head = match syn::parse2(input) {
@@ -18,24 +18,14 @@ pub(crate) fn expand(which: Macro, input: TokenStream) -> TokenStream {
     let parser = |input: ParseStream<'_>| Body::parse(which, input);
     let body = parser.parse2(head.rest.clone());
     let given = body.as_ref().ok().and_then(|body| body.runtime.clone());
-    let runtime = given.unwrap_or_else(runtime_path);
+    let runtime = given.unwrap_or_else(runtime_path::find);
     body.and_then(|body| generate(which, &body, &head, &runtime)).unwrap_or_else(|error| {
-        // Only the compiler knows whether the struct is configured out, and so needs no key.
-        let (conditions, error) =
-            (attributes::conditions(&head.attributes), error.into_compile_error());
-        let stand_in = stand_in(which, &head, &runtime);
-        quote!(#conditions #error #stand_in)
+        // The error gets the struct's `cfg` attributes. If they remove the struct, a missing key
+        // does not matter, and only the compiler can evaluate them.
+        let conditions = attributes::conditions(&head.attributes);
+        let (error, fallback) = (error.into_compile_error(), fallback_type(which, &head, &runtime));
+        quote!(#conditions #error #fallback)
     })
-}
-
-/// The runtime, or else the core alone, under whatever name the calling crate's manifest gives it.
-fn runtime_path() -> Path {
-    let name = |package: &str| match crate_name(package) {
-        Ok(FoundCrate::Name(name)) => Some(format_ident!("{name}")),
-        _ => None,
-    };
-    let found = name("bucket-runtime").or_else(|| name("bucket-core"));
-    found.map_or_else(|| parse_quote!(::bucket_runtime), |name| parse_quote!(::#name))
 }
 
 fn generate(which: Macro, body: &Body, head: &Head, runtime: &Path) -> Result<TokenStream> {
@@ -46,8 +36,9 @@ fn generate(which: Macro, body: &Body, head: &Head, runtime: &Path) -> Result<To
     if let Some(schedule) = &body.schedule {
         kernel = kernel.schedule_named(&schedule.to_string());
     }
-    // Naming the key's source in an unused constant makes the compiler watch it.
-    let watch_file = |path: &PathBuf| {
+    // `watch` is an expression that reads the key's file or variable. It goes into an unused
+    // constant, so that the compiler tells Cargo to rebuild the crate when the key changes.
+    let watch_file = |path: &FilePath| {
         let path = path.to_string_lossy();
         quote!(::core::include_bytes!(#path))
     };
@@ -81,12 +72,14 @@ fn generate(which: Macro, body: &Body, head: &Head, runtime: &Path) -> Result<To
     )
 }
 
+/// A relative path starts at the calling crate's `Cargo.toml`.
 fn resolve(file: &LitStr) -> PathBuf {
     PathBuf::from(std::env::var_os("CARGO_MANIFEST_DIR").unwrap_or_default()).join(file.value())
 }
 
-/// A small type of the same name, so that the code using it adds no errors to the real one.
-fn stand_in(which: Macro, head: &Head, runtime: &Path) -> TokenStream {
+/// A small type of the same name, which is declared after an error. Without it, each use of the
+/// type would add a second error.
+fn fallback_type(which: Macro, head: &Head, runtime: &Path) -> TokenStream {
     let kernel = Kernel::new("nh(words = 2)").portable();
     let kernel = if which == Macro::Kernel { kernel.seed(&[0; 32]) } else { kernel.run_time_key() };
     splice::declare(&kernel, head, runtime).unwrap_or_default()

@@ -1,5 +1,7 @@
-//! Universal-hash kernels as macros. The crate that uses them also depends on `bucket-runtime`,
-//! or on the leaner `bucket-core` if it needs no MACs.
+//! Universal-hash kernels as macros.
+//!
+//! `bucket-runtime` re-exports both macros under its `macros` feature. If you need no MACs, depend
+//! on this crate and on the leaner `bucket-core` instead.
 //!
 //! ```
 //! # extern crate bucket_core as bucket_runtime;
@@ -16,6 +18,7 @@
 mod attributes;
 mod expand;
 mod parse;
+mod runtime_path;
 mod splice;
 
 use parse::Macro;
@@ -31,8 +34,8 @@ use proc_macro::TokenStream;
 /// `LOG2_EPSILON` and `KEY_ID`, and is a `bucket_runtime::BlockHash`. Attributes mean what they do
 /// on a struct.
 ///
-/// Editing the key rebuilds the crate. For an older file put in its place to do so too, call
-/// `bucket_codegen::watch_key_file` from `build.rs`.
+/// Editing the key file rebuilds the crate, but replacing it with an older file does not. To catch
+/// that too, call `bucket_codegen::watch_key_file` from `build.rs`.
 ///
 /// | Option | Meaning |
 /// |---|---|
@@ -41,7 +44,7 @@ use proc_macro::TokenStream;
 /// | `expanded_key_file = "…"` | The family's own key material, in a file. |
 /// | `schedule = grouped` | Forces a schedule. |
 /// | `portable = true` | Only safe, plain Rust, fit for `#![forbid(unsafe_code)]`. |
-/// | `runtime = ::path` | Where `bucket_runtime` is. A renamed dependency is found without it. |
+/// | `runtime = ::path` | Where `bucket_runtime` or `bucket_core` is. You need this only if neither is a direct dependency. |
 #[proc_macro]
 pub fn kernel(input: TokenStream) -> TokenStream {
     expand::expand(Macro::Kernel, input.into()).into()

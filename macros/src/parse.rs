@@ -1,4 +1,5 @@
-//! The macros' input. The notation is only collected here; the runtime's one parser reads it.
+//! Parsing the macros' input. The family's notation is only collected as text here, because
+//! `Family`'s parser in the core reads it for the macros, build scripts and the CLI alike.
 
 use proc_macro2::{Delimiter, Ident, Span, TokenStream, TokenTree};
 use std::ops::Range;
@@ -11,7 +12,8 @@ pub(crate) enum Macro {
     Family,
 }
 
-/// `pub struct Name`, and the tokens after it.
+/// `pub struct Name`, and the tokens after it. It is parsed on its own, so that the type can still
+/// be declared when the rest has an error.
 pub(crate) struct Head {
     pub(crate) attributes: Vec<Attribute>,
     pub(crate) visibility: Visibility,
@@ -33,15 +35,17 @@ impl Parse for Head {
     }
 }
 
-/// The notation as text, with the token behind each piece of it.
+/// The notation as text, and the span of each token in that text.
 #[derive(Default)]
 pub(crate) struct Notation {
     pub(crate) text: String,
+    /// The offset in `text` at which each token starts, and the token's span.
     pieces: Vec<(usize, Span)>,
 }
 
 impl Notation {
-    /// Brackets are opened only one level deep, so deep nesting costs no stack.
+    /// Appends a token. The notation has only one level of parentheses, so any other group becomes
+    /// a `[`, which the parser rejects. Deeply nested input thus cannot overflow the stack.
     fn push(&mut self, token: TokenTree, nested: bool) {
         match token {
             // A `macro_rules!` fragment arrives in an invisible group.
@@ -64,7 +68,7 @@ impl Notation {
         self.text.push(' ');
     }
 
-    /// The token in which `bytes` of the text start.
+    /// The span of the token that contains the start of `bytes`, a range of the text.
     pub(crate) fn span(&self, bytes: Range<usize>) -> Span {
         let piece = self.pieces.iter().rfind(|(start, _)| *start <= bytes.start);
         piece.map_or_else(Span::call_site, |&(_, span)| span)

@@ -1,4 +1,15 @@
-//! Giving a module its primitives. A user's kernel gets copies, so that none of them is frozen.
+//! Giving a generated module the primitives that it uses.
+//!
+//! The runtime's own kernels import them from the core. A user's kernel gets copies instead, so
+//! that stored kernels do not stop the core's primitives from changing.
+//!
+//! To copy them, the core's source files are split into items, and the items that the module's code
+//! names are kept, with those that they name in turn. The splitting relies on rustfmt's layout
+//! rather than on a Rust parser, which would be slow to compile in every user's build. The tests
+//! confirm the result with `syn`.
+
+#[cfg(test)]
+mod tests;
 
 use super::Linkage;
 use super::text::{Text, list};
@@ -6,13 +17,13 @@ use bucket_core::__generator::source::{self, File};
 
 /// One item of a formatted file, with its comments and attributes.
 struct Item<'a> {
-    /// `None` for an import of everything, which is always needed.
+    /// `None` for a `use` item, which is always copied.
     name: Option<&'a str>,
     is_function: bool,
     text: &'a str,
 }
 
-/// Adds what `code` needs of `files` and of the shared ones, then `code`.
+/// Prints the primitives that `code` needs from `files` and from the common files, and then `code`.
 pub(super) fn with_primitives(text: &mut Text, linkage: &Linkage, files: &[File], code: &str) {
     let files = || files.iter().chain(&[source::COMMON, source::MODULAR]);
     if let Linkage::Runtime { .. } = linkage {
@@ -46,7 +57,7 @@ fn needed<'a>(items: Vec<Item<'a>>, code: &'a str) -> impl Iterator<Item = Item<
     items.into_iter().zip(is_needed).filter_map(|(item, is_needed)| is_needed.then_some(item))
 }
 
-/// The names in `code` that no path or receiver comes before, and whether each is called.
+/// The identifiers in `code` that do not follow `.` or `::`, and whether each is called.
 fn names(code: &str) -> Vec<(&str, bool)> {
     let (bytes, mut names, mut at) = (code.as_bytes(), Vec::new(), 0);
     while at < bytes.len() {
@@ -93,7 +104,8 @@ fn items(file: &str) -> Vec<Item<'_>> {
     items
 }
 
-/// `None` for what only joins the files to each other.
+/// Describes the item whose first line of code is `head`. An item that only refers to another file
+/// of primitives gives `None`, because the copies all go into one module.
 fn item<'a>(head: &'a str, text: &'a str) -> Option<Item<'a>> {
     if head.starts_with("use super::") || head.starts_with("include!") {
         return None;
@@ -109,7 +121,7 @@ fn item<'a>(head: &'a str, text: &'a str) -> Option<Item<'a>> {
     Some(Item { name, is_function: kind == "fn", text })
 }
 
-/// A line of a private item that reaches `core` whatever the crate around it has named so.
+/// Makes a copied item private, and makes its paths absolute in case the user has an item `core`.
 fn detached(line: &str) -> String {
     line.strip_prefix("pub ").unwrap_or(line).replace("core::", "::core::")
 }

@@ -105,7 +105,7 @@ fn a_program_reads_a_key_file_without_the_generator() {
 
     // The length is inferred from the constructor that takes the key.
     let key = key_file::read(&path).unwrap();
-    bucket_core::TableHash::new(&"nh".parse().unwrap(), &key);
+    let _ = bucket_core::TableHash::new(&"nh".parse().unwrap(), &key);
     assert_eq!((&key[..], &*format!("{key:?}")), (&*bytes, "Key { .. }"));
     assert_eq!(*key_file::read_bytes(&path, 32).unwrap(), bytes);
 

@@ -8,6 +8,7 @@ mod clnh;
 mod grid;
 mod linear;
 mod macs;
+mod stated;
 
 use bucket_runtime::Family;
 

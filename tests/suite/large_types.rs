@@ -38,6 +38,7 @@ fn ten_times_the_default_size_fits_a_2_mib_stack() {
     }
     check!(bucket(words = 10240));
     check!(cage(degree = 14));
+    check!(grid(side = 99));
     check!(nh(words = 10240));
     check!(clnh(words = 10240));
     check!(mmh(words = 320));

@@ -11,3 +11,6 @@ mod messages {}
 
 #[doc = include_str!("../../docs/choosing-a-mac.md")]
 mod choosing_a_mac {}
+
+#[doc = include_str!("../../docs/packets.md")]
+mod packets {}

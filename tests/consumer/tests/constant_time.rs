@@ -84,6 +84,12 @@ fn nothing_depends_on_the_key() {
     });
     // Only the verdict may be branched on, however many bytes agree.
     assert!([tag, other].iter().all(|tag| reports(|| mac.verify(&nonce, b"a", tag)).0 <= 1));
+
+    let (mac, message) = (renamed::Umac128::new(&secret()), test_data(4, 3000));
+    for tag in [mac.tag(&nonce, &message), mac.tag(&nonce, b"b")] {
+        assert!(reports(|| mac.verify_prefix::<4>(&nonce, &message, tag)).0 <= 1);
+        assert!(reports(|| mac.verify_prefix::<12>(&nonce, &message, tag)).0 <= 1);
+    }
 }
 
 /// Keying is left out here: residues are drawn by rejection, which shows only the rejected draws.

@@ -6,7 +6,7 @@
 #[cfg(target_arch = "x86_64")]
 pub(crate) fn widest() -> Option<fn(usize)> {
     macro_rules! products {
-        ($register:literal, $count:literal) => {
+        ($register:literal, $($result:literal)*) => {
             |bytes| {
                 if bytes >= 256 {
                     // SAFETY: the caller detected the instructions, and they touch only registers
@@ -14,9 +14,7 @@ pub(crate) fn widest() -> Option<fn(usize)> {
                     unsafe {
                         std::arch::asm!(
                             "2:",
-                            concat!(".rept ", $count),
-                            concat!("vpclmulqdq ", $register, "1, ", $register, "0, ", $register, "0, 1"),
-                            ".endr",
+                            $(concat!("vpclmulqdq ", $register, $result, ", ", $register, "0, ", $register, "0, 1"),)*
                             "dec rcx",
                             "jnz 2b",
                             "vzeroupper",
@@ -33,11 +31,11 @@ pub(crate) fn widest() -> Option<fn(usize)> {
     if !is_x86_feature_detected!("avx") || !is_x86_feature_detected!("pclmulqdq") {
         None
     } else if is_wide && is_x86_feature_detected!("avx512f") {
-        Some(products!("zmm", 4))
+        Some(products!("zmm", 1 2 3 4))
     } else if is_wide {
-        Some(products!("ymm", 8))
+        Some(products!("ymm", 1 2 3 4 5 6 7 8))
     } else {
-        Some(products!("xmm", 16))
+        Some(products!("xmm", 1 2 3 4 5 6 7 8 1 2 3 4 5 6 7 8))
     }
 }
 

@@ -104,7 +104,7 @@ impl Kernel {
         Self { key: Some(key), ..self }
     }
 
-    /// Forces a schedule. By default each back end gets the cheapest one.
+    /// Forces a schedule. By default each back end gets the one with the lowest estimated cost.
     pub fn schedule(self, schedule: Schedule) -> Self {
         self.schedule_named(schedule.name())
     }
@@ -156,7 +156,7 @@ impl Kernel {
         })
     }
 
-    /// For the macros, whose declarations are not checked here.
+    /// For the macros. They have parsed the declaration already, so it is not checked here.
     #[doc(hidden)]
     pub fn generate_declared(&self, declaration: Declaration) -> Result<Generated, Error> {
         self.generate_as(Linkage::Linked(declaration))

@@ -1,4 +1,5 @@
-//! The pieces of Rust that a builder is given as text.
+//! Checking the type name, visibility and path that the builder is given as text. `syn` could do
+//! this, but every user's build script would then have to compile it.
 
 use crate::{Error, ErrorKind};
 

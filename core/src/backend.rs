@@ -78,7 +78,8 @@ impl Backend {
     }
 }
 
-/// What `backend` needs. That includes the narrower vectors, since kernels fall back on them.
+/// The CPU features that `backend` needs. They include those of narrower vectors, because a kernel
+/// may fall back on those.
 #[inline]
 #[must_use]
 pub const fn needs(backend: Backend) -> Features {
@@ -105,7 +106,7 @@ impl fmt::Display for Backend {
 pub struct Supported(Backend);
 
 impl Supported {
-    /// The fastest back end here.
+    /// The fastest back end that this machine runs.
     #[inline]
     #[must_use]
     pub fn detect() -> Self {
@@ -121,21 +122,22 @@ impl Supported {
         }
     }
 
-    /// The back end that this proves.
+    /// The back end.
     #[inline]
     #[must_use]
     pub const fn get(self) -> Backend {
         self.0
     }
 
-    /// What the CPU has, within this back end.
+    /// The features that the CPU has and that this back end allows.
     #[inline]
     #[must_use]
     pub fn features(self) -> Features {
         needs(self.0).with_if(arch::extensions(), self.0 != Backend::Portable)
     }
 
-    /// Whether code that needs `wanted` may run. The CPU is asked only about extensions.
+    /// Whether code that needs `wanted` may run. The back end already proves its vector features, so
+    /// the CPU is queried only if `wanted` includes one of [`Features::EXTENSIONS`].
     #[inline]
     #[must_use]
     pub fn has(self, wanted: Features) -> bool {

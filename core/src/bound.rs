@@ -1,4 +1,4 @@
-//! What a hash or a MAC guarantees, and on whose word.
+//! What a hash or a MAC guarantees, and how well that is established.
 
 use crate::Probability;
 use core::fmt;
@@ -43,7 +43,7 @@ pub struct Bound {
     pub evidence: Evidence,
     /// Where it is established.
     pub source: &'static str,
-    /// What it asks of the messages and parameters.
+    /// The conditions on the messages and parameters.
     pub conditions: &'static str,
 }
 
@@ -86,20 +86,21 @@ pub struct ForgeryBound {
     pub evidence: Evidence,
     /// Where the construction is proved.
     pub source: &'static str,
-    /// What it asks of the caller and of the ciphers.
+    /// The conditions on the caller, and the assumptions about the ciphers.
     pub conditions: &'static str,
 }
 
-/// Declares a plain twin of a `#[non_exhaustive]` struct, through which `bucket-runtime` makes one.
-macro_rules! twin {
-    ($twin:ident of $original:ident { $($field:ident: $type:ty),* }) => {
+/// Another crate cannot construct a `#[non_exhaustive]` struct. This declares an ordinary struct with
+/// the same fields, which `bucket-runtime` fills in and then converts.
+macro_rules! fields_struct {
+    ($name:ident of $original:ident { $($field:ident: $type:ty),* }) => {
         #[doc = concat!("The fields of a [`", stringify!($original), "`].")]
         #[allow(missing_docs)]
-        pub struct $twin {
+        pub struct $name {
             $(pub $field: $type),*
         }
 
-        impl $twin {
+        impl $name {
             /// The fields of `bound`, to be changed with `..`.
             pub const fn of(bound: $original) -> Self {
                 Self { $($field: bound.$field),* }
@@ -113,14 +114,14 @@ macro_rules! twin {
     };
 }
 
-twin!(BoundFields of Bound {
+fields_struct!(BoundFields of Bound {
     epsilon: Probability,
     kind: Universality,
     evidence: Evidence,
     source: &'static str,
     conditions: &'static str
 });
-twin!(ForgeryFields of ForgeryBound {
+fields_struct!(ForgeryFields of ForgeryBound {
     probability: Probability,
     hash: Bound,
     evidence: Evidence,

@@ -67,7 +67,7 @@ pub enum Error {
     NoncesExhausted,
     /// This CPU or target cannot run the back end.
     UnsupportedBackend(Backend),
-    /// The arguments do not fit together; the text says how to mend that.
+    /// The arguments do not fit together; the text says how to fix them.
     Incompatible(&'static str),
     /// The operating system gave no random bytes.
     NoRandomness,
@@ -83,7 +83,7 @@ pub enum Error {
         /// The length needed.
         expected: usize,
     },
-    /// What was to become a `Tag` has the wrong length.
+    /// The bytes or text given for a `Tag` have the wrong length.
     #[non_exhaustive]
     TagLength {
         /// The length given.
@@ -91,7 +91,7 @@ pub enum Error {
         /// The length needed.
         expected: usize,
     },
-    /// What was to become a `Tag` is not whole bytes of hex.
+    /// The text given for a `Tag` is not an even number of hex digits.
     TagNotHex,
     /// What was to become a `Nonce` or a `Salt` is not whole bytes of hex.
     NonceNotHex,
@@ -179,7 +179,7 @@ impl fmt::Display for Error {
 
 impl core::error::Error for Error {}
 
-/// `Ok` if the parts of a construction fit together.
+/// Returns [`Error::Incompatible`] with `remedy`, unless `fits` is true.
 #[inline]
 pub fn require(fits: bool, remedy: &'static str) -> Result<(), Error> {
     if fits { Ok(()) } else { Err(Error::Incompatible(remedy)) }

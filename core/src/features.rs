@@ -1,4 +1,4 @@
-//! What a CPU can do, as a set.
+//! Sets of CPU features.
 
 /// A set of CPU features. Each piece of vector code names the set that it needs.
 ///
@@ -28,8 +28,8 @@ impl Features {
     /// WebAssembly's 128-bit vectors.
     pub const SIMD128: Self = Self(1 << 8);
 
-    /// The features that come with or without each vector width. Every back end but the portable
-    /// one uses those that the CPU has.
+    /// The features that are independent of the vector width. Every back end except the portable
+    /// one uses those of them that the CPU has.
     pub const EXTENSIONS: Self = Self::PCLMUL.with(Self::VPCLMUL).with(Self::PMULL);
 
     /// The union.
@@ -53,21 +53,21 @@ impl Features {
         Self(self.0 & !other.0)
     }
 
-    /// Whether all of `other` is here.
+    /// Whether `other` is a subset.
     #[inline]
     #[must_use]
     pub const fn contains(self, other: Self) -> bool {
         self.0 & other.0 == other.0
     }
 
-    /// The set as kernels spell it.
+    /// The set as a number, which is how generated code writes it.
     #[inline]
     #[must_use]
     pub const fn bits(self) -> u32 {
         self.0
     }
 
-    /// The set that a kernel spells. No CPU has a feature that this version does not know.
+    /// The inverse of [`Self::bits`]. A bit that this version does not know is never detected.
     #[inline]
     #[must_use]
     pub const fn from_bits(bits: u32) -> Self {

@@ -1,7 +1,8 @@
 //! The carry-less multipliers of this target, for the table-driven loop and for `Clnh128`.
 
-/// Calls a macro with a row for each multiplier, fastest first: its name, its primitives, those for
-/// single lanes, the target features to compile it with, and the `Features` that prove them.
+/// Calls a macro with one row for each multiplier, fastest first. A row gives the multiplier's name,
+/// its module of primitives, the module to use for a single 128-bit lane, the target features to
+/// compile it with, and the `Features` that must be detected before it runs.
 #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
 #[doc(hidden)]
 #[macro_export]

@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-/// Added after each inexact step; far above `f64`'s error on any exponent that we reach.
+/// Added to the logarithm after each inexact step, so that the result is rounded up. It is far above
+/// `f64`'s rounding error on any exponent that we reach.
 const SLACK: f64 = 1e-11;
 
 /// An upper bound on a probability.
@@ -44,7 +45,7 @@ impl Probability {
         Self::from_log2(SLACK - libm::log2(denominator as f64)).times(numerator)
     }
 
-    /// The union of `count` such events.
+    /// A bound on any of `count` such events happening.
     #[doc(hidden)]
     #[must_use]
     pub fn times(self, count: u128) -> Self {
@@ -62,7 +63,7 @@ impl Probability {
         Self::from_log2(self.log2 + times + SLACK)
     }
 
-    /// The union of two events.
+    /// A bound on either of two events happening.
     #[doc(hidden)]
     #[must_use]
     pub fn or(self, other: Self) -> Self {
@@ -76,14 +77,14 @@ impl Probability {
         }
     }
 
-    /// Both of two independent events.
+    /// A bound on both of two independent events happening.
     #[doc(hidden)]
     #[must_use]
     pub fn and(self, other: Self) -> Self {
         Self::from_log2(self.log2 + other.log2)
     }
 
-    /// All of `count` independent events like this one.
+    /// A bound on all of `count` independent events like this one happening.
     #[doc(hidden)]
     #[must_use]
     pub fn repeated(self, count: usize) -> Self {

@@ -5,7 +5,8 @@ use crate::{Bound, Evidence, ForgeryBound, Probability, Universality, Usage};
 const RANDOM_SALT: &str =
     "each salt is uniformly random; a forgery is of a new message; AES is secure";
 
-/// The bound of `Poly128`, whose length is the constant term or else that of the first power.
+/// The bound of `Poly128`. The message's length is the polynomial's constant term if it has one, and
+/// otherwise the coefficient of the first power.
 #[must_use]
 pub fn polynomial_bound(message_bytes: u64, has_constant_term: bool) -> Bound {
     let degree = u128::from(message_bytes.div_ceil(16)) + u128::from(!has_constant_term);
@@ -18,7 +19,8 @@ pub fn polynomial_bound(message_bytes: u64, has_constant_term: bool) -> Bound {
     }
 }
 
-/// Theorem 1: ε_mac·q_mac² + ε_forge·q_forge, where `between_tags` is ε_mac.
+/// Dodis and Pietrzak's Theorem 1: ε_mac·q_mac² + ε_forge·q_forge. `hash` gives ε_forge, and
+/// `between_tags` is ε_mac, the probability that two honestly salted messages collide.
 pub fn theorem_1(hash: Bound, between_tags: Probability, usage: &Usage) -> ForgeryBound {
     // The theorem needs ε_forge ≥ 1/(2^128 − q_mac).
     let attempt = hash.epsilon.max(Probability::out_of_bits(2, 128));

@@ -12,7 +12,7 @@ pub fn wipe(bytes: &mut [u8]) {
 
 /// Where a [`TableHash`](crate::TableHash) keeps its tables: [`Inline`], or `Heap` with `alloc`.
 pub trait Storage: DerefMut<Target = [u8]> + Sized + Send + Sync + crate::Sealed {
-    /// At least `length` zero bytes on a 64-byte boundary, if they fit.
+    /// At least `length` zero bytes, aligned to 64 bytes. Returns `None` if the storage is too small.
     #[doc(hidden)]
     fn with_length(length: usize) -> Option<Self>;
 }

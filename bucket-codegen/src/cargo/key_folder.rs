@@ -1,8 +1,11 @@
-//! Which folders decide what a key's path leads to, and whether they hold only keys.
+//! Choosing the folders that Cargo must watch in order to notice that a key was replaced.
 //!
-//! For a file, Cargo takes the timestamp of whatever the path finally leads to. For a folder, it
-//! takes the newest of everything below, links followed, with the links' own timestamps and the
-//! folder's. So only a watched folder shows a rename or a new link, and only a quiet one may be watched.
+//! Cargo reruns a build script when a watched path has a newer timestamp. For a file it follows any
+//! links and looks only at the target, so it misses an older key that is renamed or linked into
+//! place. For a folder it takes the newest timestamp of the folder and of everything below it,
+//! including the links themselves, so it notices both. We therefore follow the key's path one
+//! component at a time, and collect each folder in which a change could redirect it. Watching a folder
+//! that holds other files would cause needless rebuilds, so each is first searched for such files.
 
 use std::collections::VecDeque;
 use std::fs;
@@ -10,9 +13,9 @@ use std::path::{Path, PathBuf};
 
 /// As many links as Linux follows in one path.
 const MOST_LINKS: usize = 40;
-/// A folder with more entries than this, counting those below it, is not a key's own.
+/// A folder with more entries than this, counting those below it, is not just for keys.
 const MOST_ENTRIES: usize = 4096;
-/// A seed as raw bytes, base64 or hex, before any line end.
+/// The length of a seed as raw bytes, base64 and hex, without a line end.
 const SEED_FILE_BYTES: [u64; 3] = [32, 44, 64];
 
 pub(super) struct Folder {
@@ -21,14 +24,14 @@ pub(super) struct Folder {
     pub(super) holds_key: bool,
 }
 
-/// The key's folder, the folder of each link on the way to it, and each link that is to a folder.
-pub(super) fn deciding_folders(key: &Path) -> Vec<Folder> {
+/// The key's folder, the folder of each link on the way to it, and each link to a folder.
+pub(super) fn folders_on_the_way(key: &Path) -> Vec<Folder> {
     let mut folders = Vec::new();
     let mut add = |path: &Path, holds_key| {
         let path = if path == Path::new("") { Path::new(".") } else { path };
         folders.push(Folder { path: path.to_owned(), holds_key });
     };
-    // `reached` has no link in it, so `..` means there what it means to the system.
+    // `reached` contains no link, so appending `..` to it gives the real parent folder.
     let (mut reached, mut rest, mut links) = (PathBuf::new(), key.to_owned(), 0);
     loop {
         let mut components = rest.components();
@@ -55,7 +58,8 @@ pub(super) fn deciding_folders(key: &Path) -> Vec<Folder> {
     folders
 }
 
-/// Something in or below `folder` that may change while the keys do not. No file is opened.
+/// Finds a file in or below `folder` that is not a key, and so may change when no key does. Files are
+/// judged by name and size, and are never opened.
 pub(super) fn stray_file(folder: &Path, key: &Path) -> Option<PathBuf> {
     let out_dir = std::env::var_os("OUT_DIR").and_then(|path| fs::canonicalize(path).ok());
     let key_bytes = fs::metadata(key).map(|metadata| metadata.len()).ok();
@@ -79,7 +83,7 @@ pub(super) fn stray_file(folder: &Path, key: &Path) -> Option<PathBuf> {
                 Ok(metadata) if !belongs_with_keys(&path, &metadata, key_bytes) => {
                     return Some(path);
                 }
-                // A broken link has no timestamp for Cargo.
+                // This is a key, or a broken link, which Cargo ignores.
                 _ => {}
             }
         }
@@ -87,7 +91,7 @@ pub(super) fn stray_file(folder: &Path, key: &Path) -> Option<PathBuf> {
     None
 }
 
-/// A key, by its name or its size, or one of the files that keep a folder in version control.
+/// Whether a file has a key's name or size, or is a `README` or a file like `.gitignore`.
 fn belongs_with_keys(path: &Path, metadata: &fs::Metadata, key_bytes: Option<u64>) -> bool {
     let name = path.file_name().unwrap_or_default().to_string_lossy().to_ascii_lowercase();
     let mut words = name.split(|character: char| !character.is_ascii_alphabetic());

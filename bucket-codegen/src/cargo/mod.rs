@@ -1,4 +1,4 @@
-//! The build script's side: where a kernel goes, and when Cargo must make it again.
+//! Support for build scripts: writing a kernel into `OUT_DIR`, and telling Cargo when to rerun.
 
 mod key_folder;
 
@@ -33,7 +33,7 @@ impl Kernel {
                 check_variable_name(name).map_err(key_error)?;
                 tell_cargo("rerun-if-env-changed", name);
             }
-            // The script got the key itself, so only it knows what to watch.
+            // The script supplied the key's bytes, or there is no key. We have nothing to watch.
             _ => {}
         }
         let path = Path::new(&directory).join(self.name.to_snake_case()).with_extension("rs");
@@ -61,21 +61,23 @@ impl Kernel {
 /// ```
 ///
 /// # Errors
-/// If `path` looks like a key, not like a file's name.
+/// If `path` looks like a key rather than a file name.
 pub fn watch_key_file(path: impl AsRef<Path>) -> Result<(), Error> {
     let path = path.as_ref();
     check_file_name(path).map_err(key_error)?;
-    // Cargo reads a relative path from the package's root, which the script may have left.
+    // Cargo reads a relative path from the package's root, but the script may have changed
+    // its working directory.
     let package = std::env::var_os("CARGO_MANIFEST_DIR").and_then(|root| canonical(root.as_ref()));
     let path = match canonical(Path::new(".")) {
         Some(here) if package.as_ref().is_some_and(|root| *root != here) => here.join(path),
         _ => path.to_owned(),
     };
     tell_cargo("rerun-if-changed", &path.to_string_lossy());
-    for folder in key_folder::deciding_folders(&path) {
+    for folder in key_folder::folders_on_the_way(&path) {
         match key_folder::stray_file(&folder.path, &path) {
             None => tell_cargo("rerun-if-changed", &folder.path.to_string_lossy()),
-            // Nobody takes the package's root, or a folder above it, for the key's own.
+            // The package's root and the folders above it always hold other files, so a key there
+            // gets no warning.
             Some(stray) if folder.holds_key && !encloses(&folder.path, package.as_deref()) => {
                 let (key, stray) = (path.display(), stray.display());
                 let warning = format!(
@@ -98,10 +100,11 @@ fn encloses(folder: &Path, package: Option<&Path>) -> bool {
     canonical(folder).zip(package).is_some_and(|(folder, package)| package.starts_with(folder))
 }
 
-/// Says each thing once, however many kernels share a key.
+/// Prints an instruction for Cargo. Each is printed only once, however many kernels share a key.
 fn tell_cargo(instruction: &str, value: &str) {
     static TOLD: Mutex<Vec<String>> = Mutex::new(Vec::new());
-    // A path that Cargo cannot be told names no file, so the script runs every time: slow, but right.
+    // An instruction cannot contain a line break. The altered path names no file, so Cargo reruns the
+    // script on every build, which is slow but correct.
     let line = format!("cargo::{instruction}={}", value.replace('\n', "\u{fffd}"));
     let mut told = TOLD.lock().unwrap_or_else(PoisonError::into_inner);
     if !told.contains(&line) {

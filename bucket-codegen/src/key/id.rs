@@ -2,7 +2,7 @@
 
 use sha2::{Digest, Sha256};
 
-/// Keeps the digest apart from every other use of SHA-256 on the same key.
+/// A prefix that separates this digest from any other use of SHA-256 on the same key.
 const DOMAIN: &[u8] = b"bucket key id\0";
 
 /// Sixteen hex digits that tell keys apart, and from which a random key cannot be found.

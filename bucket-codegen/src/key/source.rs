@@ -1,4 +1,4 @@
-//! From where a key is to the hash that it names.
+//! Loading a key from its source, and expanding it into the family's key material.
 
 use super::{KeyBytes, key_error, key_id, read_key_file, read_key_variable};
 use crate::Error;
@@ -20,13 +20,14 @@ pub(crate) enum KeySource {
 
 /// A key that is known at build time.
 pub(crate) struct BakedKey {
-    /// The kernel's table-driven twin, which holds the key material.
+    /// The same hash in table-driven form. It holds the key material.
     pub(crate) hash: TableHash,
     pub(crate) id: String,
 }
 
 impl KeySource {
-    /// `None` if the key comes at run time. With `mac`, the key is that MAC's.
+    /// Returns `None` if the key is given at run time. If `mac` is set, the source holds that MAC's
+    /// key, and the kernel's seed is derived from it.
     pub(crate) fn load(
         &self,
         family: &Family,

@@ -1,4 +1,4 @@
-//! Writing a kernel to a file, and never over its key or another kernel.
+//! Writing a kernel to a file, without overwriting its key file or another kernel.
 
 mod secret_file;
 
@@ -26,7 +26,8 @@ struct Written {
 
 static WRITTEN: Mutex<Vec<Written>> = Mutex::new(Vec::new());
 
-/// One version of one file. The file system, not we, decides which spellings of a name are the same.
+/// Identifies one version of one file. Comparing paths would not do, because links and
+/// case-insensitive file systems give one file several names.
 #[derive(PartialEq, Eq)]
 struct Identity {
     #[cfg(unix)]
@@ -51,17 +52,17 @@ impl Identity {
 }
 
 impl Kernel {
-    /// Writes the kernel to `path`, atomically and with mode 0600. A file that is already right,
-    /// and is the caller's own, is left untouched. On Windows a new file inherits its folder's
-    /// permissions.
+    /// Writes the kernel to `path`, atomically and with mode 0600. A file that already has these
+    /// contents, this mode and this owner is left untouched. On Windows a new file inherits its
+    /// folder's permissions.
     ///
     /// Under `OUT_DIR`, a baked key is kept out of `cargo doc`'s output, as with
     /// [`build`](Self::build). Anywhere else it is not.
     ///
     /// # Errors
-    /// As [`source`](Self::source), or if the file cannot be written. An earlier file stays whole.
-    /// Under `OUT_DIR`, also if this run of the build script has put a kernel there with
-    /// [`build`](Self::build), or one of another name.
+    /// As [`source`](Self::source), or if the file cannot be written; an earlier file then stays
+    /// as it was. Under `OUT_DIR`, it is also an error to replace a kernel that this run of the build
+    /// script wrote, unless that kernel has the same name and was also written with `write_to`.
     pub fn write_to(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         self.write_and_report(path).map(drop)
     }

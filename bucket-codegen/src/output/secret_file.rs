@@ -1,7 +1,9 @@
-//! Writing a secret file whole or not at all, so that it survives a crash and is its writer's.
+//! Writing a secret file atomically and durably, so that only its owner can read it.
 //!
-//! The crates for this either need `/proc`, or leave a part of the secret behind when the process
-//! is killed, and each would double what a build script compiles.
+//! On Linux the contents go into an unnamed file (`O_TMPFILE`), which is synced and only then linked
+//! to its name. Elsewhere, or without `/proc`, they go into a temporary file that is then linked or
+//! renamed. The existing crates for this either need `/proc`, or leave part of the secret behind when
+//! the process is killed, and each would double what a build script compiles.
 
 use std::fs::{self, File, OpenOptions};
 use std::hash::{BuildHasher, RandomState};
@@ -23,7 +25,7 @@ pub fn create_key_file(path: impl AsRef<Path>, contents: &[u8]) -> io::Result<()
     sync_folder(path.as_ref())
 }
 
-/// Replaces `path`. A file that is already right keeps its timestamp, so that nothing is rebuilt.
+/// Replaces `path`. An identical file keeps its timestamp, so that nothing is rebuilt.
 pub(super) fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
     if let Ok(metadata) = fs::metadata(path) {
         // A device or a pipe is written to, never replaced.
@@ -70,7 +72,8 @@ fn create(path: &Path, contents: &[u8], open_files: &str) -> io::Result<()> {
     let draft = Draft::beside(path);
     fill(&mut private().create_new(true).open(&draft.0)?, contents)?;
     fs::hard_link(&draft.0, path).or_else(|_| {
-        // Where there are no hard links, an empty file holds the name.
+        // This file system has no hard links. Creating an empty file first reserves the name, so that
+        // the rename cannot replace someone else's file.
         private().create_new(true).open(path)?;
         fs::rename(&draft.0, path).inspect_err(|_| drop(fs::remove_file(path)))
     })
@@ -109,7 +112,8 @@ fn private() -> OpenOptions {
 }
 
 fn fill(file: &mut File, contents: &[u8]) -> io::Result<()> {
-    // The umask may have taken the owner's own rights. Some file systems have no modes to set.
+    // The umask may have removed even the owner's permissions. The error is ignored, because some
+    // file systems have no modes.
     #[cfg(unix)]
     let _ = file.set_permissions(std::os::unix::fs::PermissionsExt::from_mode(0o600));
     file.write_all(contents)?;
@@ -137,7 +141,7 @@ fn sync_folder(path: &Path) -> io::Result<()> {
 }
 
 #[cfg(unix)]
-#[allow(unsafe_code, reason = "std does not say who we are")]
+#[allow(unsafe_code, reason = "std cannot get the user ID")]
 fn is_ours_alone(metadata: &fs::Metadata) -> bool {
     use std::os::unix::fs::MetadataExt;
     // SAFETY: `geteuid` takes nothing and cannot fail.

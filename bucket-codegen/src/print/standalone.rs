@@ -1,7 +1,8 @@
-//! The free functions of a kernel that needs no crate.
+//! Prints a standalone kernel: free functions that depend on no crate.
 //!
-//! No other crate's macro can keep lints off this code. It raises none of rustc's but
-//! `unsafe_code` and `unreachable_pub`, and it allows by name those of Clippy's that it raises.
+//! A linked kernel avoids the user's lints by wrapping itself in a macro from the core, which is not
+//! available here. So this code is written to trigger none of rustc's lints except `unsafe_code` and
+//! `unreachable_pub`, and it allows by name each Clippy lint that it triggers.
 
 use super::dispatch::Names;
 use super::text::{Text, list, written};
@@ -12,8 +13,9 @@ use bucket_core::Backend;
 
 const EXPORTS: [&str; 6] =
     ["INPUT_BYTES", "OUTPUT_BYTES", "LOG2_EPSILON", "hash", "hash_blocks", "hash_blocks_on"];
-/// The variants of the kernel's own `Backend`. A crate may match them all, so none is ever added.
-/// A later back end has no switch here: its module runs whenever the target has it.
+/// The variants of the kernel's own `Backend` enum. A user's crate may match on it exhaustively, so no
+/// variant can be added. A newer back end therefore cannot be selected or disabled: its module runs
+/// whenever the target supports it.
 const BACKENDS: [Backend; 6] = {
     use Backend::*;
     [Portable, Sse2, Avx2, Avx512, Avx512Vnni, Neon]

@@ -3,8 +3,8 @@
 use core::mem::MaybeUninit;
 use core::ops::{Deref, DerefMut};
 
-/// A value whose every byte is zeroed after it drops. Its secrets wipe themselves, but moving it
-/// also copies its padding, and that holds whatever keying left on the stack.
+/// Zeroes every byte of a value after dropping it. Secret fields wipe themselves, but moving a value
+/// also copies its padding, which may hold key bytes that were left on the stack.
 #[repr(transparent)]
 pub struct Wiped<T>(MaybeUninit<T>);
 

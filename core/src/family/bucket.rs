@@ -1,4 +1,12 @@
 //! Bucket hashing B[w, n, N] (Rogaway 1997, section 3).
+//!
+//! A block has n words, and a result has N words, which are called buckets. The key gives each word
+//! of the block its own set of three buckets, and the word is XORed into all three. Two blocks
+//! collide only if their differences cancel in every bucket. That takes at least four differing
+//! words, and random triples seldom line up so.
+//!
+//! The key material lists each word's triple as three 16-bit numbers. To sample it, triples are
+//! drawn until one has three different buckets and has not been used before.
 
 use super::error::Argument::Number;
 use super::{
@@ -7,20 +15,20 @@ use super::{
 use crate::expand::KeyStream;
 use crate::{Bound, Error, Evidence, Probability};
 
-/// Each word is XORed into three buckets; no two words share all three.
+/// The parameters of bucket hashing.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Bucket {
-    /// w.
+    /// The bits in a word: w in the paper.
     pub word_bits: usize,
-    /// n.
+    /// The words in a block: n.
     pub words: usize,
-    /// N.
+    /// The words in a result: N.
     pub buckets: usize,
 }
 
 impl Bucket {
-    /// Theorem 7's least N.
+    /// The fewest buckets for which Theorem 7 holds.
     pub const MIN_BUCKETS: usize = 32;
     /// The most buckets; they give a bound below 2^-72.
     pub const MAX_BUCKETS: usize = 16_384;
@@ -59,7 +67,7 @@ impl Bucket {
         Ok(Self { word_bits, words, buckets })
     }
 
-    /// The most words that so many buckets take: Theorem 7's C(N,3)/12, up to the limit on words.
+    /// The most words that Theorem 7 allows for N buckets, C(N,3)/12, but at most `MAX_WORDS`.
     #[must_use]
     pub const fn most_words(buckets: usize) -> usize {
         let n = buckets as u64;
@@ -77,12 +85,12 @@ impl Bucket {
         Sizes { input, shortest_input: input, output: self.buckets * word, key: 6 * self.words }
     }
 
-    /// B(N) = λ(N)·β(N), over a common denominator.
     #[inline]
     pub(super) const fn differences(&self) -> Differences {
         Differences::Unbounded
     }
 
+    /// The paper's B(N) = λ(N)·β(N), written as one fraction.
     pub(super) fn bound(&self) -> Bound {
         let n = self.buckets as u128;
         let ordered_triples = n * (n - 1) * (n - 2);
@@ -98,19 +106,18 @@ impl Bucket {
         }
     }
 
-    /// δ₄: exactly how often two blocks that differ in one bit of four words collide.
+    /// δ₄: the exact probability that two blocks collide if they differ in the same bit of four words.
     #[must_use]
     pub fn four_word_collision(&self) -> Probability {
         let n = self.buckets as u128;
         let falling = |top: u128, count: u128| (0..count).map(|i| top - i).product::<u128>();
         let zero_sums = 75 * falling(n, 6) / 720 + 15 * falling(n, 5) / 120;
         let triples = falling(n, 3) / 6;
-        // C(triples, 4) can pass 2^128, so it is divided out in two steps.
+        // The denominator C(triples, 4) can exceed 2^128, so we divide by it in two steps.
         Probability::ratio(24 * zero_sums, falling(triples, 3))
             .and(Probability::ratio(1, triples - 3))
     }
 
-    #[inline]
     pub(super) fn sample_key(&self, stream: &mut KeyStream, key: &mut [u8], scratch: &mut [u8]) {
         let mut seen = TripleSet::new(scratch, self.words);
         for word in 0..self.words {
@@ -146,15 +153,15 @@ impl Bucket {
     }
 }
 
-#[inline]
 fn sorted_triple(key: &[u8], word: usize) -> [usize; 3] {
     let mut triple = [0, 1, 2].map(|place| entry(key, 3 * word + place));
     triple.sort_unstable();
     triple
 }
 
-/// An open-addressed set in borrowed memory, so that sampling is linear without an allocator.
-/// A slot holds a word's index plus one.
+/// The triples that are in use, as a hash set with linear probing. It lives in borrowed memory, so
+/// that sampling takes linear time without an allocator. A slot holds 0 if it is empty, and
+/// otherwise one more than the index of the word that has the triple.
 struct TripleSet<'a>(&'a mut [u8]);
 
 impl<'a> TripleSet<'a> {
@@ -164,8 +171,7 @@ impl<'a> TripleSet<'a> {
         Self(slots)
     }
 
-    /// Adds the triple of `word`; false if an earlier word has it.
-    #[inline]
+    /// Adds the triple of `word`. Returns false if an earlier word has the same triple.
     fn insert(&mut self, key: &[u8], word: usize) -> bool {
         let triple = sorted_triple(key, word);
         let mix =

@@ -1,5 +1,10 @@
 //! The bucket hash of the cage C[d, 6] (Rogaway 1997, section 7).
 //!
+//! The buckets are the vertices of a graph. The key gives each word of a block its own edge, and
+//! the word is XORed into the buckets at both ends. Two blocks collide only if the edges of their
+//! differing words form cycles. A cage is the smallest graph of its degree with no cycle shorter
+//! than a given length, here six, so collisions are rare although each word takes only two XORs.
+//!
 //! The graph joins the points and lines of the projective plane of order q = d − 1. We use the
 //! plane's cyclic form: point p lies on the lines p + δ, for each δ of a Singer difference set.
 
@@ -19,11 +24,11 @@ const DIFFERENCE_SETS: [&[usize]; 8] = [
     &[0, 1, 3, 16, 23, 28, 42, 76, 82, 86, 119, 137, 154, 175],
 ];
 
-/// Each word takes its own edge, and is XORed into the buckets at both ends.
+/// The parameters of the cage hash.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Cage {
-    /// w.
+    /// The bits in a word.
     pub word_bits: usize,
     differences: &'static [usize],
 }
@@ -36,7 +41,7 @@ impl Cage {
         complete: |given| with_defaults(given, &[32, 10]),
     };
 
-    /// The degrees on offer, smallest first.
+    /// The supported degrees, smallest first.
     pub fn degrees() -> impl Iterator<Item = usize> {
         DIFFERENCE_SETS.iter().map(|differences| differences.len())
     }
@@ -71,14 +76,15 @@ impl Cage {
         self.degree() * (self.degree() - 1) + 1
     }
 
-    /// m.
+    /// The number of edges.
     #[must_use]
     #[inline]
     pub const fn edges(&self) -> usize {
         self.points() * self.degree()
     }
 
-    /// With an even degree one edge stays unused, or complementing a whole block would collide.
+    /// The words in a block. With an even degree, one edge must stay unused. Otherwise each bucket
+    /// would get an even number of words, and a block would always collide with its complement.
     #[must_use]
     #[inline]
     pub const fn words(&self) -> usize {
@@ -113,7 +119,7 @@ impl Cage {
         Differences::Unbounded
     }
 
-    /// The chance that six random edges are a hexagon.
+    /// The bound is the probability that six random edges form a hexagon (docs/cage-bound.md).
     pub(super) fn bound(&self) -> Bound {
         let (order, points) = (self.degree() as u128 - 1, self.points() as u128);
         let hexagons = points * (points - 1) * order * order / 6;

@@ -1,11 +1,17 @@
-//! Carry-less NH, alone or behind a chain code (docs/clnh.md).
+//! Carry-less NH, which docs/clnh.md defines and proves.
+//!
+//! The message is XORed with the key and read as 16-byte lanes. The two 64-bit words of each lane are
+//! multiplied without carries, and the products are XORed together, which gives a bound of 2^-64.
+//! With `distance = 2`, the message is first encoded with the *chain code*, so that any two
+//! messages differ in at least two lanes. A second, weighted sum of the products then squares the
+//! bound, at the cost of only a few more products.
 
 use super::error::Argument::Number;
 use super::{Differences, FamilyError, MAX_WORDS, Sizes, Syntax, Values, values, with_defaults};
 use crate::expand::KeyStream;
 use crate::{Bound, Error, Evidence, Probability};
 
-/// The XOR of the carry-less products of the two words in each lane of message ⊕ key.
+/// The parameters of carry-less NH.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Clnh {
@@ -16,7 +22,7 @@ pub struct Clnh {
 }
 
 impl Clnh {
-    /// The chain code XORs bytes that lie this far apart. A block is whole stripes.
+    /// The chain code XORs bytes that lie this far apart. A block is a whole number of stripes.
     pub const STRIPE_BYTES: usize = 128;
     /// A short input is padded to a multiple of this.
     pub const UNIT_BYTES: usize = 64;
@@ -51,7 +57,7 @@ impl Clnh {
         Ok(Self { words, distance })
     }
 
-    /// Whether the chain code comes first.
+    /// Whether the message is first encoded with the chain code.
     #[must_use]
     pub const fn is_chained(&self) -> bool {
         self.distance == 2
@@ -96,7 +102,6 @@ impl Clnh {
         }
     }
 
-    #[inline]
     pub(super) fn sample_key(&self, stream: &mut KeyStream, key: &mut [u8], _: &mut [u8]) {
         stream.fill(key);
     }

@@ -2,10 +2,11 @@
 
 use crate::Universality;
 
-/// The group in which a family bounds the difference of two results. A pad is sound only there.
+/// The group in which a family bounds the difference of two results. A MAC that hides a result with
+/// a pad must combine the two in this group.
 ///
-/// Each family declares this once. Its `Bound`, its kernels' `Guarantee` and the parts' pads all
-/// follow from it, by matches without a wildcard.
+/// Each family declares this once. Its `Bound`, its kernels' `Guarantee` and the runtime's pads are
+/// derived from it by exhaustive matches, so the compiler finds each place that a new group affects.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Differences {
     /// None: only collisions are bounded.
@@ -14,12 +15,12 @@ pub enum Differences {
     Xor,
     /// Addition of little-endian lanes, each modulo 2 to the power of its bits.
     Wrapping {
-        /// The equal lanes in a result.
+        /// The number of equally long lanes in a result.
         lanes: usize,
     },
     /// Addition of little-endian lanes of L/8 + 1 bytes, each modulo the prime 2^L + `excess`.
     Modular {
-        /// The equal lanes in a result.
+        /// The number of equally long lanes in a result.
         lanes: usize,
         /// How far the prime lies above 2^L.
         excess: u8,
@@ -37,7 +38,7 @@ impl Differences {
         }
     }
 
-    /// The name of the `Guarantee` type that says so.
+    /// The name of the matching `Guarantee` type.
     #[must_use]
     pub const fn guarantee(self) -> &'static str {
         match self {

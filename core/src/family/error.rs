@@ -1,4 +1,7 @@
-//! Errors in the notation, worded without an allocator.
+//! Errors in the notation.
+//!
+//! There may be no allocator, and some errors arise in a `const`. So an error holds a template and
+//! its arguments, and they are joined only when it is displayed.
 
 use core::fmt;
 use core::ops::Range;
@@ -15,9 +18,9 @@ pub(super) enum Argument {
 pub struct FamilyError {
     template: &'static str,
     arguments: [Argument; 4],
-    /// Listed after the message.
+    /// The valid words, which are listed after the message.
     pub(super) choices: &'static [&'static str],
-    /// The parameters at fault, the likeliest first.
+    /// The parameters that may be at fault. The parser points at the first one that was written.
     pub(super) blame: &'static [&'static str],
     span: (u32, u32),
 }

@@ -1,10 +1,15 @@
 //! MMH32 and MMH* (Halevi and Krawczyk, as given by Etzel, Patel and Ramzan 1999, section 4).
+//!
+//! Both are the inner product Σ mᵢ·xᵢ of 32-bit message words and a key, modulo the prime 2^32 + 15.
+//! MMH* computes it exactly, so its key elements and its results need 33 bits. MMH32 uses 32-bit
+//! key words, lets the sum wrap at 2^64, and keeps the low 32 bits of the result. That is faster,
+//! and weakens the bound by a small factor. Pass p starts at key element p.
 
 use super::{Differences, FamilyError, Sizes, Syntax, Values, values, with_defaults};
 use crate::expand::KeyStream;
 use crate::{Bound, Error, Evidence, Probability};
 
-/// Σ mᵢ·xᵢ modulo 2^32 + 15, once for each pass; pass p starts at key element p.
+/// The parameters of MMH.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Mmh {
@@ -12,7 +17,7 @@ pub struct Mmh {
     pub words: usize,
     /// The number of Toeplitz passes.
     pub passes: usize,
-    /// MMH*, whose keys and results are residues, rather than MMH32.
+    /// Whether this is MMH* rather than MMH32.
     pub star: bool,
 }
 
@@ -79,7 +84,6 @@ impl Mmh {
         Bound { epsilon, kind: self.differences().universality(), evidence, source, conditions }
     }
 
-    #[inline]
     pub(super) fn sample_key(&self, stream: &mut KeyStream, key: &mut [u8], _: &mut [u8]) {
         if self.star {
             key.chunks_exact_mut(5).for_each(|element| stream.residue(element, Self::EXCESS));

@@ -1,7 +1,8 @@
 //! Hash families: their parameters, limits, key material and bounds.
 //!
-//! Each family is one module whose type has the same inherent items as [`Bucket`]. They are not
-//! a trait because generated kernels build their `Family` in a `const`.
+//! Each family is one module, whose type has the same methods and constants as [`Bucket`]. These are
+//! not a trait, because generated kernels build their `Family` in a `const`, which cannot call
+//! trait methods. The `families!` macro dispatches to them.
 
 mod bucket;
 mod cage;
@@ -38,7 +39,7 @@ pub const MAX_WORDS: usize = 32_768;
 pub const MAX_BLOCK_BYTES: usize = 1 << 20;
 const MAX_PARAMETERS: usize = 7;
 
-/// A family's parameters as numbers, in the notation's order. A choice counts from zero.
+/// A family's parameters as numbers, in the notation's order. A word is its index in `choices`.
 type Values = [usize; MAX_PARAMETERS];
 
 /// How a family is written.
@@ -47,7 +48,7 @@ struct Syntax {
     name: &'static str,
     /// The parameters' names.
     parameters: &'static [&'static str],
-    /// The words that each parameter takes; none for a number.
+    /// The words that each parameter accepts. The list is empty if the parameter is a number.
     choices: &'static [&'static [&'static str]],
     /// Fills in the parameters that were left out.
     complete: fn([Option<usize>; MAX_PARAMETERS]) -> Values,
@@ -106,7 +107,6 @@ macro_rules! families {
                 match self { $(Self::$family(family) => family.bound()),* }
             }
 
-            #[inline]
             fn sample_key(&self, stream: &mut KeyStream, key: &mut [u8], scratch: &mut [u8]) {
                 match self { $(Self::$family(family) => family.sample_key(stream, key, scratch)),* }
             }
@@ -241,7 +241,7 @@ fn with_defaults(given: [Option<usize>; MAX_PARAMETERS], defaults: &[usize]) -> 
     core::array::from_fn(|index| given[index].unwrap_or(defaults[index]))
 }
 
-/// Checks the number of words in a block; `blame` starts with that parameter's name.
+/// Checks the number of words in a block. The first entry of `blame` is that parameter's name.
 const fn check_block(
     blame: &'static [&'static str],
     words: usize,
@@ -279,7 +279,8 @@ pub(crate) fn set_entry(table: &mut [u8], index: usize, value: usize) {
     table[2 * index..][..2].copy_from_slice(&(value as u16).to_le_bytes());
 }
 
-/// Checks that `key` is whole residues modulo 2^(8·(`bytes` − 1)) + `excess`, from `start` on.
+/// Checks that each element of `key[start..]` is below the prime 2^L + `excess`. An element has
+/// `bytes` = L/8 + 1 bytes.
 fn check_residues(key: &[u8], start: usize, bytes: usize, excess: u8) -> Result<(), Error> {
     let mut residues = key[start..].chunks_exact(bytes);
     match residues.position(|residue| !crate::expand::is_residue(residue, excess)) {

@@ -1,19 +1,25 @@
 //! NH and its Toeplitz extension (Black et al. 1999, sections 4, 5 and 7).
+//!
+//! NH adds a key word to each message word, modulo 2^w. It multiplies the sums in pairs, and adds up
+//! the 2w-bit products: Σ (mᵢ + kᵢ)·(mᵢ₊ₛ + kᵢ₊ₛ), where s is the stride. One such pass has the
+//! bound 2^−w. For a stronger bound the hash makes several passes and returns all of their sums.
+//! Each pass uses the same key moved along by a few words, so the key grows very little; that is
+//! the Toeplitz construction.
 
 use super::error::Argument::Number;
 use super::{Differences, FamilyError, MAX_WORDS, Sizes, Syntax, Values, with_defaults};
 use crate::expand::KeyStream;
 use crate::{Bound, Error, Evidence, Probability};
 
-/// Σ (mᵢ + kᵢ)·(mᵢ₊ₛ + kᵢ₊ₛ), once for each pass.
+/// The parameters of NH.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Nh {
-    /// w.
+    /// The bits in a word: w in the paper.
     pub word_bits: usize,
-    /// n.
+    /// The words in a block: n.
     pub words: usize,
-    /// t.
+    /// The number of passes: t.
     pub passes: usize,
     /// Word i is multiplied by word i + stride.
     pub stride: usize,
@@ -21,7 +27,7 @@ pub struct Nh {
     pub shift: usize,
     /// Whether the factors are two's-complement.
     pub signed: bool,
-    /// The byte order of message words.
+    /// Whether message words are big-endian. Key words never are.
     pub big_endian: bool,
 }
 
@@ -126,7 +132,6 @@ impl Nh {
         Bound { epsilon, kind: self.differences().universality(), evidence, source, conditions }
     }
 
-    #[inline]
     pub(super) fn sample_key(&self, stream: &mut KeyStream, key: &mut [u8], _: &mut [u8]) {
         stream.fill(key);
     }

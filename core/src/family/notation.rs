@@ -1,4 +1,7 @@
-//! The one parser and printer of `name(parameter = value, …)`.
+//! Parsing and printing the notation, `name(parameter = value, …)`.
+//!
+//! The library, build scripts, macros and CLI all use this parser. It needs no allocator. It checks
+//! names against each family's `Syntax`, and leaves the values' limits to the family's `new`.
 
 use super::error::Argument::{Number, Text};
 use super::{Family, FamilyError, MAX_PARAMETERS, SYNTAXES, Syntax};
@@ -52,7 +55,7 @@ impl Token<'_> {
         Err(error.at(self.span.clone()))
     }
 
-    /// Saturates, so that a huge number meets its parameter's own limit.
+    /// Parses a decimal number. A huge one saturates, so that the error names the parameter's limit.
     fn number(&self) -> Result<usize, FamilyError> {
         let digits = self.text.chars().filter(|&character| character != '_');
         let value = digits
@@ -87,7 +90,7 @@ impl<'a> Tokens<'a> {
     }
 }
 
-/// The value of each parameter that was given, and where it stands.
+/// The value of each parameter that was given, and its span in the text.
 type Given = [Option<(usize, Range<usize>)>; MAX_PARAMETERS];
 
 /// Parses up to and including the closing bracket.
@@ -174,7 +177,8 @@ impl fmt::Display for Family {
     }
 }
 
-/// Edits from `typed` to a short `name`, ignoring case; swapping two letters counts once.
+/// The number of insertions, deletions, substitutions and swaps of neighbours that turn `typed` into
+/// `name`, ignoring case. Only the last three rows of the usual table are kept.
 fn edit_distance(typed: &str, name: &str) -> usize {
     const LONGEST_NAME: usize = 15;
     let (typed, name) = (typed.as_bytes(), name.as_bytes());

@@ -1,4 +1,9 @@
 //! Square Hash (Etzel, Patel and Ramzan 1999).
+//!
+//! The message is a sequence of L-bit elements mᵢ, and the key has one element xᵢ for each. The hash
+//! is Σ (mᵢ + xᵢ)² modulo p, the first prime above 2^L. Squaring an element of several words takes
+//! about half as many multiplications as MMH's product would. Each [`Variant`] after the first
+//! drops some carries or high bits, which is faster and weakens the bound.
 
 use super::error::Argument::Number;
 use super::{Differences, FamilyError, Sizes, Syntax, Values, values, with_defaults};
@@ -22,17 +27,17 @@ pub enum Variant {
     E,
 }
 
-/// Σ (mᵢ + xᵢ)² modulo the first prime above 2^L.
+/// The parameters of Square Hash.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Square {
-    /// Which short cuts are taken.
+    /// Which carries and high bits are dropped.
     pub variant: Variant,
-    /// l.
+    /// The bits in a machine word: l in the paper.
     pub word_bits: usize,
-    /// L.
+    /// The bits in an element: L.
     pub element_bits: usize,
-    /// k.
+    /// The elements in a block: k.
     pub elements: usize,
     /// Whether a secret offset is added to the result, as in SQHU.
     pub strong: bool,
@@ -90,7 +95,7 @@ impl Square {
         matches!(self.variant, Variant::Asm2 | Variant::E)
     }
 
-    /// Whether the result is cut to L bits.
+    /// Whether the result is truncated to L bits.
     #[must_use]
     pub const fn truncates(&self) -> bool {
         matches!(self.variant, Variant::Asm | Variant::E)
@@ -170,7 +175,6 @@ impl Square {
         Bound { epsilon, kind, evidence, source, conditions }
     }
 
-    #[inline]
     pub(super) fn sample_key(&self, stream: &mut KeyStream, key: &mut [u8], _: &mut [u8]) {
         let (elements, offset) = key.split_at_mut(self.offset_start());
         let offset = self.strong.then_some(offset);

@@ -1,17 +1,19 @@
-//! The run-time loop of Square Hash.
+//! The table-driven loop of Square Hash.
 //!
-//! Sums are kept as one double-width column for each word, so no carry runs along them until the
-//! end. The carry-dropping variants then simply cut each column to a word.
+//! Each element is squared as in long multiplication. The halves of the word products are added
+//! into *columns*, one for each word of the square. A column is twice as wide as a word, so no carry
+//! has to move between columns until the end. The variants that drop carries truncate each column to
+//! a word instead. The columns are then reduced modulo the prime.
 
 use crate::family::{Square, Variant};
 use crate::primitives::common::window;
 use crate::primitives::modular::{add_residue, add_wrapping, reduce, split_column};
 use crate::primitives::words64;
 
-/// Two words for each of five in an element, and one for what lies above.
+/// An element has at most five words. Its square has twice as many, and one more for the overflow.
 const COLUMNS: usize = 11;
 
-/// Declares the sum of squares over elements of `WORDS` words, as columns.
+/// Declares a function that sums the squares of elements of `WORDS` words, and returns the columns.
 macro_rules! sum_of_squares {
     ($name:ident, $word:ty, $column:ty, $add:expr, $multiply:expr) => {
         fn $name<const WORDS: usize>(
@@ -96,6 +98,7 @@ pub(super) fn hash(square: &Square, key: &[u8], input: &[u8], output: &mut [u8])
     }
 }
 
+/// Reduces the columns modulo the prime, and adds the secret offset of a strong hash.
 fn finish<const WORDS: usize>(
     square: &Square,
     key: &[u8],

@@ -188,6 +188,9 @@ fn without_a_nonce_the_bound_grows_with_the_square_of_the_tags() {
         (8192, 1 << 10, 3 << 20, "2^-104.99"),
         (1500, 1 << 32, 1, "2^-62.99"),
         (1 << 20, 1 << 32, 1, "2^-56.98"),
+        (1 << 30, 1 << 32, 1, "2^-46.99"),
+        (8192, 1 << 20, 1, "2^-86.99"),
+        (1 << 20, 1 << 20, 1, "2^-80.98"),
         (1 << 30, 1 << 20, 1, "2^-70.99"),
     ] {
         let bound = EncryptedClnh::bound_for(&Usage::new(bytes, tags, attempts));

@@ -1,4 +1,4 @@
-//! Targets without AES instructions that we use.
+//! The fallback for targets on which we use no AES instructions. See `x86.rs` and `aarch64.rs`.
 
 #[cfg(not(all(target_arch = "wasm32", target_feature = "simd128")))]
 #[path = "plain_block.rs"]
@@ -9,7 +9,7 @@ mod block;
 
 pub(crate) use block::AesBlock;
 
-/// Has no values: the `aes` crate does the work here.
+/// This type has no values, so `Aes` always picks another implementation.
 #[derive(Clone, Copy)]
 pub(crate) enum AesInstructions {}
 

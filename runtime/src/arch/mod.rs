@@ -7,27 +7,19 @@
 pub(crate) mod helpers;
 mod multiplier;
 
-#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-#[path = "x86.rs"]
-mod host;
-#[cfg(all(
-    target_arch = "aarch64",
-    target_pointer_width = "64",
-    target_feature = "neon",
-    target_endian = "little"
-))]
-#[path = "aarch64.rs"]
-mod host;
-#[cfg(not(any(
+#[cfg_attr(
     all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"),
+    path = "x86.rs"
+)]
+#[cfg_attr(
     all(
         target_arch = "aarch64",
         target_pointer_width = "64",
         target_feature = "neon",
         target_endian = "little"
     ),
-)))]
-#[path = "other.rs"]
+    path = "aarch64.rs"
+)]
 mod host;
 
 #[cfg_attr(

@@ -1,4 +1,5 @@
-//! An AES block for WebAssembly's vectors. Loading one whole from two stored integers would stall.
+//! An AES block in a WebAssembly vector. If it were stored as two integers and loaded as one
+//! vector, the CPU would stall on the load.
 
 use core::arch::wasm32::{u64x2, v128, v128_xor};
 

@@ -1,4 +1,7 @@
-//! Practical MACs on bucket and cage hashing.
+//! MACs whose first level is bucket or cage hashing.
+//!
+//! Those hashes compress a block only five to seven times, so their results go through NH, and then
+//! through the CBC-MAC with the nonce.
 
 use super::named::{Table, constructors, draw_table, methods};
 
@@ -8,18 +11,19 @@ use crate::error::require;
 use crate::expand::KeyStream;
 use crate::kernels::Wide60Nh;
 use crate::parts::sealed::Compression;
-use crate::parts::{Annotated, Blockwise, CbcMac, Chain, PrfMac, Question, agree};
+use crate::parts::{Annotated, Blockwise, CbcMac, Chain, KeyPredicate, PrfMac, agree};
 use crate::{BlockHash, Bound, Error, Nonce};
 use bucket_core::__internal::family::MacKernel;
 
-/// The long results of a linear hash need a second level as fast as NH, or it would set the pace.
+/// The three levels. A second level slower than NH would limit the speed of the whole MAC.
 type Parts<H, const INPUT: usize, const OUTPUT: usize> = PrfMac<
     Chain<Blockwise<H, INPUT, OUTPUT>, Annotated<HalfResult<OUTPUT>, OUTPUT, 32>>,
     CbcMac,
     8,
 >;
 
-/// `Wide60`'s NH on blocks of half a result, so that no result is copied on its way there.
+/// `Wide60`'s NH, with half of a first-level result as its block. A result is then exactly two
+/// blocks, and is hashed without being copied into a buffer.
 #[derive(Clone)]
 pub struct HalfResult<const OUTPUT: usize>(Wide60Nh);
 
@@ -36,8 +40,8 @@ impl<const OUTPUT: usize> Compression for HalfResult<OUTPUT> {
         self.0.collision_bound()
     }
 
-    fn any_key(&self, question: Question<'_>) -> bool {
-        question(&self.0)
+    fn any_key(&self, predicate: KeyPredicate<'_>) -> bool {
+        predicate(&self.0)
     }
 
     #[inline]
@@ -46,15 +50,15 @@ impl<const OUTPUT: usize> Compression for HalfResult<OUTPUT> {
     }
 }
 
-/// Out of line, so that its copies are not on the stack while the levels are keyed.
+/// Not inlined, so that its copies of the parts are not on the stack while the levels are keyed.
 #[inline(never)]
 fn join<H: BlockHash, const INPUT: usize, const OUTPUT: usize>(
     first: H,
     second: Wide60Nh,
     prf: CbcMac,
 ) -> Wiped<Parts<H, INPUT, OUTPUT>> {
-    let second = Annotated::fitted(HalfResult(second));
-    Wiped::new(PrfMac::fitted(Chain::new(Blockwise::fitted(first), second), prf))
+    let second = Annotated::new_unchecked(HalfResult(second));
+    Wiped::new(PrfMac::new_unchecked(Chain::new(Blockwise::new_unchecked(first), second), prf))
 }
 
 macro_rules! linear_mac {

@@ -48,7 +48,7 @@ const MAX_JOINED_BYTES: usize = 2048;
 
 /// A keyed MAC for messages of any length. One value serves any number of messages and threads.
 ///
-/// The named MACs have these methods as their own too, so only generic code needs this trait.
+/// The named MACs also have these as inherent methods, so only generic code needs this trait.
 pub trait Authenticator: crate::Sealed + Send + Sync + Sized {
     /// What goes with each message: a [`Nonce`], a [`Salt`], a pad, or `()`.
     type Nonce;
@@ -143,7 +143,7 @@ pub trait Authenticator: crate::Sealed + Send + Sync + Sized {
         self.update(state, data);
     }
 
-    /// Takes the last piece too, so that a whole message is never copied into a buffer.
+    /// Also takes the last piece, so that a message in one piece is never copied into a buffer.
     #[doc(hidden)]
     fn finish(&self, state: &mut Self::State, last: &[u8]) -> Self::Tag;
 }

@@ -26,7 +26,7 @@ macro_rules! one_level {
                 let mut stream = KeyStream::for_mac(key, $label);
                 let table = draw_table(&mut stream, &$family, backend);
                 let prf = <$prf>::draw(&mut stream, backend.get());
-                Wiped::new(PrfMac::fitted(Annotated::fitted(table), prf))
+                Wiped::new(PrfMac::new_unchecked(Annotated::new_unchecked(table), prf))
             }
         }
     };
@@ -72,8 +72,8 @@ macro_rules! two_levels {
                 let first = draw_table(&mut stream, &level(64, $passes), backend);
                 let second = draw_table(&mut stream, &level(32, $passes), backend);
                 let levels = TwoLevel::with_independent_keys(first, second).expect(SIZES_ARE_VALID);
-                let hash = Annotated::fitted(levels);
-                Wiped::new(PrfMac::fitted(hash, HmacSha1::draw(&mut stream, backend.get())))
+                let hash = Annotated::new_unchecked(levels);
+                Wiped::new(PrfMac::new_unchecked(hash, HmacSha1::draw(&mut stream, backend.get())))
             }
         }
     };

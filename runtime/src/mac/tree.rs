@@ -19,7 +19,7 @@ macro_rules! tree_mac {
             |key, backend| {
                 let mut stream = KeyStream::for_mac(key, $label);
                 let level = |_| $kernel::new(&stream.array(), backend);
-                let tree = Tree::with_drawn_keys(core::array::from_fn(level)).expect(SIZES_ARE_VALID);
+                let tree = Tree::with_independent_keys(core::array::from_fn(level)).expect(SIZES_ARE_VALID);
                 let pads = CbcMac::draw(&mut stream, backend.get());
                 Wiped::new(WegmanCarter::additive(tree, pads).expect(SIZES_ARE_VALID))
             }

@@ -40,8 +40,9 @@ named_mac! {
 
 /// PRF(HASH, Nonce) on H* and the CBC-MAC, laid out for speed (docs/formats.md).
 ///
-/// Every result is whole AES blocks, so the chain can stay in a register. The length and the nonce
-/// come before the last, short block's result, so that AES works on them while NH works on that.
+/// Each NH result is a whole number of AES blocks, so the CBC chaining value can stay in a register.
+/// The length and the nonce come before the result of the last, short block. The CPU can then
+/// encrypt them while it is still hashing that block.
 #[derive(Clone)]
 pub struct Wide<K, const RESULT: usize, const TAG: usize> {
     blocks: Annotated<K, BLOCK, RESULT>,
@@ -68,10 +69,10 @@ impl<K: Fused, const RESULT: usize, const TAG: usize> Wide<K, RESULT, TAG> {
         Self::join(kernel(&stream.array(), backend), CbcMac::draw(&mut stream, backend.get()))
     }
 
-    /// Out of line, so that its copies are not on the stack while the kernel is keyed.
+    /// Not inlined, so that its copies of the parts are not on the stack while the kernel is keyed.
     #[inline(never)]
     fn join(kernel: K, prf: CbcMac) -> Wiped<Self> {
-        Wiped::new(Self { blocks: Annotated::fitted(kernel), prf })
+        Wiped::new(Self { blocks: Annotated::new_unchecked(kernel), prf })
     }
 
     #[inline(always)]

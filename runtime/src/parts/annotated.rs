@@ -1,9 +1,8 @@
 //! Padding, concatenation and length annotation: H* (Black et al. 1999, section 6).
 
-use super::blocks::{Pending, check_buffers, hash_whole_blocks, update_by_blocks};
+use super::blocks::{Pending, blockwise_methods, check_buffers, hash_whole_blocks};
 use super::{Compression, MessageHash, opaque};
-use crate::bound::BoundFields;
-use crate::{Bound, Error, Inline, Universal};
+use crate::{Error, Inline, Universal};
 
 /// The result of each block, the last one padded with zeros, then the unpadded length in bytes
 /// modulo the block length. An empty message gives the length alone.
@@ -23,12 +22,12 @@ impl<H: Compression, const INPUT: usize, const OUTPUT: usize> Annotated<H, INPUT
     /// # Errors
     /// If `INPUT` or `OUTPUT` is too small.
     pub fn new(hash: H) -> Result<Self, Error> {
-        check_buffers(&hash, INPUT, OUTPUT).map(|()| Self::fitted(hash))
+        check_buffers(&hash, INPUT, OUTPUT).map(|()| Self::new_unchecked(hash))
     }
 
-    /// For sizes that are known to fit.
+    /// Skips the check of the sizes, for callers whose sizes are constants.
     #[inline(always)]
-    pub(crate) fn fitted(hash: H) -> Self {
+    pub(crate) fn new_unchecked(hash: H) -> Self {
         Self { hash }
     }
 
@@ -42,19 +41,7 @@ impl<H: Compression, const INPUT: usize, const OUTPUT: usize> MessageHash
 {
     type Guarantee = Universal;
 
-    update_by_blocks!();
-
-    fn bound(&self, _: u64) -> Bound {
-        BoundFields {
-            conditions: "any two messages",
-            ..BoundFields::of(self.hash.collision_bound())
-        }
-        .build()
-    }
-
-    fn any_key(&self, question: super::Question<'_>) -> bool {
-        self.hash.any_key(question)
-    }
+    blockwise_methods!();
 
     fn output_bytes(&self, message_bytes: u64) -> u64 {
         let blocks = message_bytes.div_ceil(self.hash.block_bytes() as u64);

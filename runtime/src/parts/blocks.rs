@@ -7,8 +7,8 @@ use crate::{Error, Inline};
 use arrayvec::ArrayVec;
 use bucket_core::__internal::family::STREAMING_BYTES;
 
-/// The start of a block that is not complete yet. It is uninitialised until used, so a one-shot
-/// tag pays nothing for it, and wiped after, since inner levels hold hash values.
+/// A buffer for an incomplete block. It is uninitialised until it is used, so a one-shot tag pays
+/// nothing for it. The used bytes are wiped, because in an inner level they are secret hash values.
 #[derive(Clone, Default)]
 pub struct Pending<const BLOCK: usize> {
     bytes: ArrayVec<u8, BLOCK>,
@@ -35,7 +35,8 @@ impl<const BLOCK: usize> Pending<BLOCK> {
         self.keep(rest);
     }
 
-    /// Like `feed`, but returns the rest, and copies it only to join it to earlier bytes.
+    /// Like `feed`, for a message's last piece. It returns the incomplete block at the end, which is
+    /// copied only if it began in an earlier piece.
     #[inline]
     pub(crate) fn feed_last<'a>(
         &'a mut self,
@@ -106,7 +107,7 @@ pub(super) fn check_buffers(
     )
 }
 
-/// Hashes as many blocks at a time as have room in `OUTPUT` bytes.
+/// Hashes `blocks` in batches whose results fit in `OUTPUT` bytes, and passes those to `output`.
 #[inline]
 pub(crate) fn hash_whole_blocks<const OUTPUT: usize>(
     hash: &impl Compression,
@@ -116,7 +117,7 @@ pub(crate) fn hash_whole_blocks<const OUTPUT: usize>(
     let (block, result) = (hash.block_bytes(), hash.result_bytes());
     let mut results = Inline::<OUTPUT>::zeroed();
     // The kernel sees only a batch, so it cannot tell that the input comes from memory.
-    let from_memory = blocks.len() >= STREAMING_BYTES && hash.scatters();
+    let from_memory = blocks.len() >= STREAMING_BYTES && hash.reads_out_of_order();
     for batch in blocks.chunks(OUTPUT / result * block) {
         if from_memory {
             crate::primitives::common::warm(batch);
@@ -127,10 +128,19 @@ pub(crate) fn hash_whole_blocks<const OUTPUT: usize>(
     }
 }
 
-/// The streaming methods of a `MessageHash` that hashes `self.hash` block by block.
-macro_rules! update_by_blocks {
+/// The `MessageHash` methods that `Blockwise` and `Annotated` have in common.
+macro_rules! blockwise_methods {
     () => {
         type State = Pending<INPUT>;
+
+        fn bound(&self, _: u64) -> crate::Bound {
+            let block = crate::bound::BoundFields::of(self.hash.collision_bound());
+            crate::bound::BoundFields { conditions: "any two messages", ..block }.build()
+        }
+
+        fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {
+            self.hash.any_key(predicate)
+        }
 
         #[inline]
         fn start(&self) -> Self::State {
@@ -156,4 +166,4 @@ macro_rules! update_by_blocks {
     };
 }
 
-pub(super) use update_by_blocks;
+pub(super) use blockwise_methods;

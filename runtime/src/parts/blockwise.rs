@@ -1,9 +1,8 @@
 //! Block-wise extension (Rogaway 1997, Proposition 2).
 
-use super::blocks::{Pending, check_buffers, hash_whole_blocks, update_by_blocks};
+use super::blocks::{Pending, blockwise_methods, check_buffers, hash_whole_blocks};
 use super::{Compression, MessageHash, opaque};
-use crate::bound::BoundFields;
-use crate::{Bound, Error, Universal};
+use crate::{Error, Universal};
 
 /// The result of each whole block, then the remaining bytes as they are, then the message's
 /// length as 8 little-endian bytes.
@@ -24,12 +23,12 @@ impl<H: Compression, const INPUT: usize, const OUTPUT: usize> Blockwise<H, INPUT
     /// # Errors
     /// If `INPUT` or `OUTPUT` is too small.
     pub fn new(hash: H) -> Result<Self, Error> {
-        check_buffers(&hash, INPUT, OUTPUT).map(|()| Self::fitted(hash))
+        check_buffers(&hash, INPUT, OUTPUT).map(|()| Self::new_unchecked(hash))
     }
 
-    /// For sizes that are known to fit.
+    /// Skips the check of the sizes, for callers whose sizes are constants.
     #[inline(always)]
-    pub(crate) fn fitted(hash: H) -> Self {
+    pub(crate) fn new_unchecked(hash: H) -> Self {
         Self { hash }
     }
 }
@@ -39,19 +38,7 @@ impl<H: Compression, const INPUT: usize, const OUTPUT: usize> MessageHash
 {
     type Guarantee = Universal;
 
-    update_by_blocks!();
-
-    fn bound(&self, _: u64) -> Bound {
-        BoundFields {
-            conditions: "any two messages",
-            ..BoundFields::of(self.hash.collision_bound())
-        }
-        .build()
-    }
-
-    fn any_key(&self, question: super::Question<'_>) -> bool {
-        self.hash.any_key(question)
-    }
+    blockwise_methods!();
 
     fn output_bytes(&self, message_bytes: u64) -> u64 {
         let (block, result) = (self.hash.block_bytes() as u64, self.hash.result_bytes() as u64);

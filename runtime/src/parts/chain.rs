@@ -57,8 +57,8 @@ impl<A: MessageHash, B: MessageHash> MessageHash for Chain<A, B> {
         .build()
     }
 
-    fn any_key(&self, question: super::Question<'_>) -> bool {
-        self.first.any_key(question) || self.second.any_key(question)
+    fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {
+        self.first.any_key(predicate) || self.second.any_key(predicate)
     }
 
     fn repeats_a_key(&self) -> bool {

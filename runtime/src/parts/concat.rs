@@ -48,8 +48,8 @@ impl<A: Compression, B: Compression> sealed::Compression for Concat<A, B> {
         .build()
     }
 
-    fn any_key(&self, question: super::Question<'_>) -> bool {
-        self.first.any_key(question) || self.second.any_key(question)
+    fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {
+        self.first.any_key(predicate) || self.second.any_key(predicate)
     }
 
     fn compress_padded(&self, input: &[u8], output: &mut [u8]) {

@@ -1,4 +1,8 @@
-//! The group in which a hash's differences are bounded, and so in which a pad must be added.
+//! The group in which a hash's differences are bounded.
+//!
+//! A pad, a salt or an offset protects a hash only if it is added in that same group: by XOR for
+//! an XOR-universal hash, and for an additive one by addition modulo a power of two or a prime,
+//! separately for each pass.
 
 use crate::primitives::modular::{add_residue, add_wrapping, reduce};
 use crate::{Family, Inline, Probability};
@@ -17,7 +21,7 @@ enum Operation {
     Prime(u8),
 }
 
-/// A product of equal lanes.
+/// A hash result as `lanes` little-endian numbers, each of which is added on its own.
 #[derive(Clone, Copy)]
 pub struct Group {
     operation: Operation,
@@ -33,7 +37,7 @@ impl Group {
     #[inline]
     pub(super) fn of(family: &Family) -> Self {
         let (operation, lanes) = match parameters(family).differences() {
-            // Without a bound, the types refuse a pad, and only the length is read.
+            // The types allow no pad for a hash without such a bound, so only its length matters.
             Differences::Unbounded | Differences::Xor => (Operation::Xor, 1),
             Differences::Wrapping { lanes } => (Operation::Wrapping, lanes),
             Differences::Modular { lanes, excess } => (Operation::Prime(excess), lanes),
@@ -45,7 +49,7 @@ impl Group {
         self.lanes * self.lane_bytes
     }
 
-    /// The whole bytes below a lane's modulus.
+    /// The bytes of a lane, without the top byte that a prime modulus needs for one bit.
     fn full_bytes(self) -> usize {
         self.lane_bytes - usize::from(matches!(self.operation, Operation::Prime(_)))
     }
@@ -71,7 +75,7 @@ impl Group {
         Probability::out_of_bits(1, 8 * self.lanes * self.full_bytes()).or(self.bias())
     }
 
-    /// Adds the element `addend` to `value`. An empty one is zero.
+    /// Adds the element `addend` to `value`. An empty `addend` counts as zero.
     pub(super) fn add(self, value: &mut [u8], addend: &[u8]) {
         let addends = addend.chunks_exact(self.lane_bytes);
         for (lane, addend) in value.chunks_exact_mut(self.lane_bytes).zip(addends) {
@@ -87,7 +91,7 @@ impl Group {
         }
     }
 
-    /// Adds to `value` the element that `pad_bytes` random bytes stand for.
+    /// Converts `pad_bytes` random bytes to an element, and adds it to `value`.
     #[inline]
     pub(super) fn add_pad(self, value: &mut [u8], pad: &[u8]) {
         let pads = pad[..self.pad_bytes()].chunks_exact(self.pad_bytes() / self.lanes);

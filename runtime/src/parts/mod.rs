@@ -68,7 +68,7 @@ pub use poly::Poly128;
 pub use prf::{CbcMac, HmacSha1, HmacSha256, Prf};
 pub use prf_mac::PrfMac;
 pub(crate) use prf_mac::forgery_bound as prf_mac_bound;
-pub(crate) use probe::{Question, agree, share_a_key};
+pub(crate) use probe::{KeyPredicate, agree, share_a_key};
 pub use stateless::{HashThenEncrypt, IndexedSaltMac, SaltedMac};
 pub use strong::Strong;
 #[cfg(feature = "rayon")]
@@ -81,7 +81,8 @@ pub use wegman_carter::{CallerPad, PadSource, WegmanCarter};
 use crate::bound::BoundFields;
 use crate::{AdditiveUniversal, BlockHash, Bound, Guarantee, XorUniversal};
 
-/// A guarantee about differences, which a pad, a salt or an offset needs.
+/// A guarantee about the difference of two hashes, not only about collisions. Adding a pad, a salt
+/// or an offset needs one.
 pub trait Differential: Guarantee {}
 
 impl Differential for XorUniversal {}
@@ -93,17 +94,17 @@ pub trait Compression: sealed::Compression + Send + Sync {}
 impl<C: sealed::Compression + Send + Sync> Compression for C {}
 
 pub(crate) mod sealed {
-    use super::Question;
+    use super::KeyPredicate;
     use crate::Bound;
 
-    /// The parts pass only lengths that these methods take.
+    /// These methods panic on a wrong length, which the parts never pass.
     pub trait Compression {
         fn block_bytes(&self) -> usize;
         fn result_bytes(&self) -> usize;
         fn collision_bound(&self) -> Bound;
         fn compress_padded(&self, input: &[u8], output: &mut [u8]);
-        /// Whether `question` holds for any keyed hash inside.
-        fn any_key(&self, question: Question<'_>) -> bool;
+        /// Whether `predicate` holds for any keyed hash inside.
+        fn any_key(&self, predicate: KeyPredicate<'_>) -> bool;
 
         fn compress_blocks(&self, input: &[u8], output: &mut [u8]) {
             for (block, result) in
@@ -113,8 +114,8 @@ pub(crate) mod sealed {
             }
         }
 
-        /// Whether a block is read out of order, which is slow from memory.
-        fn scatters(&self) -> bool {
+        /// Whether a block is read out of order, which is slow unless it is in the cache.
+        fn reads_out_of_order(&self) -> bool {
             false
         }
     }
@@ -132,7 +133,7 @@ impl<H: BlockHash> sealed::Compression for H {
     }
 
     #[inline]
-    fn scatters(&self) -> bool {
+    fn reads_out_of_order(&self) -> bool {
         bucket_core::__internal::family::shape(self.family()).is_some()
     }
 
@@ -141,8 +142,8 @@ impl<H: BlockHash> sealed::Compression for H {
             .build()
     }
 
-    fn any_key(&self, question: Question<'_>) -> bool {
-        question(self)
+    fn any_key(&self, predicate: KeyPredicate<'_>) -> bool {
+        predicate(self)
     }
 
     #[inline]
@@ -174,13 +175,13 @@ pub trait MessageHash: crate::Sealed + Send + Sync {
         self.finish(&mut self.start(), message, &mut output);
     }
 
-    /// Whether `question` holds for any keyed block hash inside.
+    /// Whether `predicate` holds for any keyed block hash inside.
     #[doc(hidden)]
-    fn any_key(&self, _: Question<'_>) -> bool {
+    fn any_key(&self, _: KeyPredicate<'_>) -> bool {
         false
     }
 
-    /// Whether a `Chain` inside, whose constructor cannot fail, has one key in both levels.
+    /// Whether two levels of a `Chain` inside share a key. `Chain::new` does not check that.
     #[doc(hidden)]
     fn repeats_a_key(&self) -> bool {
         false
@@ -198,7 +199,7 @@ pub trait MessageHash: crate::Sealed + Send + Sync {
         self.update(state, data, output);
     }
 
-    /// Takes the last piece too, so that a whole message is never copied into a buffer.
+    /// Also takes the last piece, so that a message in one piece is never copied into a buffer.
     #[doc(hidden)]
     fn finish(&self, state: &mut Self::State, last: &[u8], output: &mut impl FnMut(&[u8]));
 }
@@ -215,7 +216,7 @@ pub trait FixedHash: MessageHash {
     }
 }
 
-/// What each MAC's constructor asks of its hash.
+/// Rejects a hash that uses one key twice. Every MAC's constructor calls this.
 fn check_keys(hash: &impl MessageHash) -> Result<(), crate::Error> {
     let remedy = "two levels of a chain have the same key; give each its own";
     crate::error::require(!hash.repeats_a_key(), remedy)
@@ -227,7 +228,7 @@ fn finish_into<H: FixedHash>(hash: &H, state: &mut H::State, last: &[u8], digest
     hash.finish(state, last, &mut |result| digest[..result.len()].copy_from_slice(result));
 }
 
-/// The streaming methods of a MAC whose state is a fixed-length hash's and something more.
+/// Implements `update` and `par_update` for a MAC whose state is `(its hash's state, _)`.
 macro_rules! update_hash {
     ($($hash:ident).+) => {
         fn update(&self, (state, _): &mut Self::State, data: &[u8]) {

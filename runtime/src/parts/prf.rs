@@ -76,8 +76,8 @@ impl CbcMac {
     }
 }
 
-/// The chaining value, XORed with the `filled` bytes of the block in hand. A whole block waits
-/// there, since it may turn out to be the last.
+/// The chaining value, XORed with the first `filled` bytes of the current block. A full block is
+/// encrypted only when more data arrives, because the last block takes a different key.
 #[derive(Default)]
 pub struct CbcState {
     block: [u8; 16],
@@ -164,7 +164,7 @@ macro_rules! hmac_prf {
             const OUTPUT_BYTES: usize = $bytes;
             const EVIDENCE: Evidence = Evidence::Published;
 
-            /// HMAC as a whole is the assumption.
+            /// The bounds assume that HMAC itself is a PRF, so the mode adds nothing.
             fn mode_advantage(_: u128, _: u64) -> Probability {
                 Probability::ZERO
             }

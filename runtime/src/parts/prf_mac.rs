@@ -27,12 +27,12 @@ impl<H: MessageHash, F: Prf, const TAG: usize> PrfMac<H, F, TAG> {
             "`TAG` must be from 1 to the PRF's result length",
         )?;
         super::check_keys(&hash)?;
-        Ok(Self::fitted(hash, prf))
+        Ok(Self::new_unchecked(hash, prf))
     }
 
-    /// For sizes that are known to fit, and keys that come from one stream.
+    /// Skips the checks, for callers with constant sizes and independent keys.
     #[inline(always)]
-    pub(crate) fn fitted(hash: H, prf: F) -> Self {
+    pub(crate) fn new_unchecked(hash: H, prf: F) -> Self {
         Self { hash, prf }
     }
 }

@@ -37,7 +37,7 @@ impl<H: BlockHash> Keyed for H {
 }
 
 /// A predicate that `any_key` applies to each keyed hash inside a construction.
-pub(crate) type Question<'a> = &'a dyn Fn(&dyn Keyed) -> bool;
+pub(crate) type KeyPredicate<'a> = &'a dyn Fn(&dyn Keyed) -> bool;
 
 /// Whether two hashes of one family have the same key for the whole block.
 pub(crate) fn agree(first: &dyn Keyed, second: &dyn Keyed) -> bool {
@@ -101,7 +101,7 @@ fn compare(first: &dyn Keyed, second: &dyn Keyed, test: fn(&mut Pair<'_>) -> boo
     let result_bytes = short.output_bytes() + long.output_bytes();
     let is_linear = parameters(short).differences() == Differences::Unbounded;
     let besides_input = if is_linear { result_bytes } else { 2 * result_bytes };
-    let ask = |scratch: &mut [u8]| {
+    let run = |scratch: &mut [u8]| {
         let (buffers, input) = scratch.split_at_mut(besides_input);
         let (results, offsets) = buffers.split_at_mut(result_bytes);
         let length = block.min(input.len());
@@ -117,24 +117,24 @@ fn compare(first: &dyn Keyed, second: &dyn Keyed, test: fn(&mut Pair<'_>) -> boo
         test(&mut pair)
     };
     match block + besides_input {
-        ..=0x800 => on_the_stack::<0x800>(&ask),
-        0x801..=0x1800 => on_the_stack::<0x1800>(&ask),
-        0x1801..=0x6000 => on_the_stack::<0x6000>(&ask),
-        0x6001..=MAX_STACK_BYTES => on_the_stack::<MAX_STACK_BYTES>(&ask),
+        ..=0x800 => on_the_stack::<0x800>(&run),
+        0x801..=0x1800 => on_the_stack::<0x1800>(&run),
+        0x1801..=0x6000 => on_the_stack::<0x6000>(&run),
+        0x6001..=MAX_STACK_BYTES => on_the_stack::<MAX_STACK_BYTES>(&run),
         #[cfg(feature = "alloc")]
-        bytes => ask(&mut crate::Heap::zeroed(bytes)),
+        bytes => run(&mut crate::Heap::zeroed(bytes)),
         // As much of the block as there is room for.
         #[cfg(not(feature = "alloc"))]
         _ => {
             besides_input + MIN_RANGE_BYTES <= MAX_STACK_BYTES
-                && on_the_stack::<MAX_STACK_BYTES>(&ask)
+                && on_the_stack::<MAX_STACK_BYTES>(&run)
         }
     }
 }
 
 #[inline(never)]
-fn on_the_stack<const BYTES: usize>(ask: &dyn Fn(&mut [u8]) -> bool) -> bool {
-    ask(&mut Inline::<BYTES>::zeroed())
+fn on_the_stack<const BYTES: usize>(run: &dyn Fn(&mut [u8]) -> bool) -> bool {
+    run(&mut Inline::<BYTES>::zeroed())
 }
 
 /// Bytes without a pattern, from a linear congruential generator.

@@ -43,8 +43,8 @@ impl<H: FixedHash<Guarantee: Differential>> MessageHash for Strong<H> {
         .build()
     }
 
-    fn any_key(&self, question: super::Question<'_>) -> bool {
-        self.hash.any_key(question)
+    fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {
+        self.hash.any_key(predicate)
     }
 
     fn repeats_a_key(&self) -> bool {

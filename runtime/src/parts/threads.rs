@@ -73,7 +73,7 @@ pub(crate) fn hash_whole_blocks_in_parallel(
     output: &mut impl FnMut(&[u8]),
 ) {
     let (block, result) = (hash.block_bytes(), hash.result_bytes());
-    let from_memory = blocks.len() >= STREAMING_BYTES && hash.scatters();
+    let from_memory = blocks.len() >= STREAMING_BYTES && hash.reads_out_of_order();
     let hash_piece = |piece: &[u8]| {
         if from_memory {
             crate::primitives::common::warm(piece);

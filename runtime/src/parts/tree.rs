@@ -29,7 +29,7 @@ impl<H: BlockHash, const LEVELS: usize, const BLOCK: usize> Tree<H, LEVELS, BLOC
     /// If the families differ, `BLOCK` is too small, the levels cannot cover 2^64 bytes, or two of
     /// them have one key, which would make collisions certain.
     pub fn new(levels: [H; LEVELS]) -> Result<Self, Error> {
-        let tree = Self::with_drawn_keys(levels)?;
+        let tree = Self::with_independent_keys(levels)?;
         let repeats = |(index, level): (usize, &H)| {
             tree.levels[..index].iter().any(|lower| share_a_key(lower, level))
         };
@@ -38,8 +38,8 @@ impl<H: BlockHash, const LEVELS: usize, const BLOCK: usize> Tree<H, LEVELS, BLOC
         require(!tree.levels.iter().enumerate().any(repeats), remedy).map(|()| tree)
     }
 
-    /// For keys that come from one stream. Not comparing them keeps keying free of branches.
-    pub(crate) fn with_drawn_keys(levels: [H; LEVELS]) -> Result<Self, Error> {
+    /// Skips the comparison of the keys, which branches on them.
+    pub(crate) fn with_independent_keys(levels: [H; LEVELS]) -> Result<Self, Error> {
         let too_low = "too few levels for a message of 2^64 bytes; add levels, or use a hash that compresses more";
         require(LEVELS > 0, too_low)?;
         let tree = Self { levels };
@@ -65,7 +65,7 @@ impl<H: BlockHash, const LEVELS: usize, const BLOCK: usize> Tree<H, LEVELS, BLOC
         (self.root().input_bytes() - LENGTH_BYTES) as u64
     }
 
-    /// The hashes on the way from a leaf to the root; past `LEVELS` it stops counting.
+    /// The number of hashes from a leaf to the root, or `LEVELS + 1` if it is more than `LEVELS`.
     fn height(&self, message_bytes: u64) -> usize {
         let (block, result) = (self.root().input_bytes() as u64, self.root().output_bytes() as u64);
         let above = |&length: &u64| {
@@ -100,8 +100,8 @@ impl<H: BlockHash, const LEVELS: usize, const BLOCK: usize> MessageHash for Tree
         .build()
     }
 
-    fn any_key(&self, question: super::Question<'_>) -> bool {
-        self.levels.iter().any(|level| question(level))
+    fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {
+        self.levels.iter().any(|level| predicate(level))
     }
 
     fn output_bytes(&self, _: u64) -> u64 {

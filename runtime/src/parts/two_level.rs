@@ -82,8 +82,8 @@ impl<A: BlockHash, B: BlockHash, const MIDDLE: usize> Compression for TwoLevel<A
         .build()
     }
 
-    fn any_key(&self, question: super::Question<'_>) -> bool {
-        question(&self.first) || question(&self.second)
+    fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {
+        predicate(&self.first) || predicate(&self.second)
     }
 
     fn compress_padded(&self, input: &[u8], output: &mut [u8]) {

@@ -15,12 +15,12 @@ pub trait PadSource: crate::Sealed + Send + Sync {
     const CONDITIONS: &'static str;
 
     #[doc(hidden)]
-    fn gives(length: usize) -> bool;
+    fn supports_length(length: usize) -> bool;
 
     #[doc(hidden)]
     fn fill(&self, nonce: &Self::Nonce, pad: &mut [u8]);
 
-    /// How far `pads` pads are from random, with a perfect cipher inside.
+    /// An attacker's advantage in telling `pads` pads from random bytes, if the cipher is ideal.
     #[doc(hidden)]
     fn advantage(pads: u128, length: usize) -> (Probability, Evidence);
 }
@@ -31,7 +31,7 @@ impl<F: Prf> PadSource for F {
     const CONDITIONS: &'static str =
         "no nonce repeats under one key; the AES or HMAC inside is secure";
 
-    fn gives(_: usize) -> bool {
+    fn supports_length(_: usize) -> bool {
         true
     }
 
@@ -63,7 +63,7 @@ impl<const N: usize> PadSource for CallerPad<N> {
     const CONDITIONS: &'static str =
         "each pad is secret, uniformly random and used for one message";
 
-    fn gives(length: usize) -> bool {
+    fn supports_length(length: usize) -> bool {
         length == N
     }
 
@@ -133,7 +133,10 @@ impl<H: FixedHash, P: PadSource, const TAG: usize> WegmanCarter<H, P, TAG> {
             hash.pad_bytes() <= MAX_PAD_BYTES,
             "the pad would be over 128 bytes; use fewer passes",
         )?;
-        require(P::gives(hash.pad_bytes()), "the caller's pad must have the hash's `pad_bytes`")?;
+        require(
+            P::supports_length(hash.pad_bytes()),
+            "the caller's pad must have the hash's `pad_bytes`",
+        )?;
         super::check_keys(&hash)?;
         Ok(Self { hash, pads })
     }

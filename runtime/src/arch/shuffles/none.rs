@@ -1,6 +1,6 @@
 //! Targets without a byte shuffle.
 
-/// Has no values: the `aes` crate does the work here.
+/// This type has no values, so `Aes` always picks another implementation.
 #[derive(Clone, Copy)]
 pub(crate) enum Shuffles {}
 

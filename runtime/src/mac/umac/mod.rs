@@ -1,4 +1,8 @@
-//! UMAC, exact to RFC 4418.
+//! UMAC, as RFC 4418 specifies it.
+//!
+//! Layer 1 hashes each 1 KiB chunk with NH. Layer 2 combines those values with a polynomial, and
+//! layer 3 compresses the result to 32 bits. That is done once for each four bytes of the tag, and
+//! the tag is the XOR of the results with AES of the nonce.
 //!
 //! A tag is a hash of the message, UHASH, XORed with a pad that AES derives from the nonce. This
 //! module derives the subkeys and the pads. `uhash.rs` has the hash, and `prefix.rs` checks the

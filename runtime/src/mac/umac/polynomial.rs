@@ -50,7 +50,7 @@ impl PolynomialKey {
     /// The step from a sum of 1, which needs no product.
     #[inline]
     fn first_step_64(&self, word: u64) -> u64 {
-        // Hidden, or the lanes would move to vectors and back for each mask.
+        // Without `hide`, the optimiser moves the lanes to vectors and back for each mask.
         let (factor, addend) = self.terms_64(hide(word));
         let (sum, carry) = add_64(hide(factor), hide(addend));
         sum + (carry & DELTA_64)
@@ -189,7 +189,7 @@ fn marker_mask(word: u64) -> u64 {
 #[inline]
 fn add_64(a: u64, b: u64) -> (u64, u64) {
     let (sum, carry) = a.overflowing_add(b);
-    // On a 32-bit CPU `carry` is a comparison, and that a branch.
+    // On a 32-bit CPU, `carry` compiles to a comparison, which may become a branch.
     let carry = if cfg!(target_pointer_width = "64") {
         carry.into()
     } else {

@@ -41,9 +41,10 @@ impl<M: Authenticator<Nonce: FromBytes, State: Send + Sync> + Clone + 'static> D
     }
 
     fn tag_pieces(&self, nonce: &[u8], pieces: Pieces<'_>) -> Result<AnyTag, Error> {
-        let mut stream = self.stream(&FromBytes::from_bytes(nonce)?);
-        pieces(&mut |piece| stream.update(piece));
-        Ok(AnyTag::new(stream.finish().as_ref()))
+        // A `Stream` would copy its state when it finishes, and that may be 64 KiB.
+        let state = &mut Authenticator::start(self, &FromBytes::from_bytes(nonce)?);
+        pieces(&mut |piece| Authenticator::update(self, state, piece));
+        Ok(AnyTag::new(Authenticator::finish(self, state, &[]).as_ref()))
     }
 
     /// A state wipes only the bytes that it has used. Its unused buffer is copied from the stack,

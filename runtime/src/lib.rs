@@ -36,12 +36,20 @@
 //!
 //! # Debug builds
 //!
-//! Unoptimised, the MACs are hundreds of times slower. With this in your workspace's `Cargo.toml`,
-//! each named MAC keys, tags and verifies in at most three times a release build's instructions:
+//! Unoptimised, the MACs are hundreds of times slower. These settings in your workspace's
+//! `Cargo.toml` optimise the crates that do the work. Each named MAC then keys, tags and verifies in
+//! at most three times the instructions of a release build:
 //!
 //! ```toml
-//! [profile.dev.package.bucket-runtime]
-//! opt-level = 3
+//! [profile.dev.package]
+//! bucket-core.opt-level = 3
+//! bucket-runtime.opt-level = 3
+//! rand_chacha.opt-level = 3
+//! ppv-lite86.opt-level = 3
+//! aes.opt-level = 3
+//! polyval = { opt-level = 3, debug-assertions = false }
+//! sha1.opt-level = 3
+//! sha2.opt-level = 3
 //! ```
 //!
 //! Your own kernels and combinations of [`parts`] are compiled in your crate, with its profile.
@@ -54,7 +62,7 @@
 //! | MAC | Release build | Debug build, as above |
 //! |---|--:|--:|
 //! | UMAC | 24 KiB | 48 KiB |
-//! | `Clnh128`, `Wide60`, `Wide120` | 48 KiB | 96 KiB |
+//! | `Clnh128`, `EncryptedClnh`, `Wide60`, `Wide120` | 48 KiB | 96 KiB |
 //! | `BucketMac`, and any other | 128 KiB | 256 KiB |
 //!
 //! # Security

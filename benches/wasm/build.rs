@@ -1,4 +1,4 @@
-//! Generates the kernels that race their own portable code.
+//! Generates the kernels that are benchmarked.
 
 use bucket_codegen::{Error, Kernel};
 
@@ -9,6 +9,9 @@ fn main() -> Result<(), Error> {
         ("Mmh32", "mmh(words = 256)"),
         ("MmhStar", "mmh(words = 256, variant = star)"),
     ];
+    for (name, notation) in [("Cage", "cage(word_bits = 128)"), ("Grid", "grid(word_bits = 128)")] {
+        Kernel::new(notation).name(name).seed(&[7; 32]).build()?;
+    }
     kernels.into_iter().try_for_each(|(name, notation)| {
         Kernel::new(notation).name(name).run_time_key().build().map(drop)
     })

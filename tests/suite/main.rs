@@ -10,6 +10,7 @@ mod incremental;
 mod large_types;
 mod macros;
 mod macs;
+mod messages;
 
 mod notation;
 mod parts;

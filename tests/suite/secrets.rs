@@ -255,6 +255,21 @@ fn threads_wipe_the_hashes_of_their_pieces() {
 }
 
 #[test]
+fn a_message_hasher_leaves_nothing_on_the_heap() {
+    let (key, message) = (key(), test_data(3, 5000));
+    // The second family's results are too long for the stack.
+    for family in ["cage", "bucket(word_bits = 512, words = 8, buckets = 600)"].map(family) {
+        let unwiped = unwiped_blocks(|| {
+            let hasher = Box::new(MessageHasher::new(TableHash::new(&family, &key), &key));
+            let mut stream = hasher.stream();
+            message.chunks(700).for_each(|piece| stream.update(piece));
+            assert!(stream.finish() == hasher.hash(&message));
+        });
+        assert_eq!(unwiped, 0, "{family}");
+    }
+}
+
+#[test]
 fn keying_and_tagging_do_not_allocate() {
     let (key, message) = (key(), test_data(3, 100_000));
     let before = ALLOCATIONS.get();
@@ -268,6 +283,9 @@ fn keying_and_tagging_do_not_allocate() {
         )*};
     }
     tag!(Clnh128, Umac32, Umac128, Wide60, CageMac, Std60, Square96);
+    bucket_macros::family! { struct Cage = cage }
+    _ = MessageHasher::new(Cage::new(&key), &key).hash(&message);
+    _ = MessageMac::new(Cage::new(&key), &key).tag(&Nonce::from(1), &message);
     assert_eq!(ALLOCATIONS.get(), before);
 }
 

@@ -2,6 +2,7 @@
 #![cfg(target_arch = "wasm32")]
 #![allow(unsafe_code, reason = "an export needs `no_mangle`")]
 
+use bucket_runtime::MessageMac;
 use bucket_runtime::{Backend, BlockHash, Clnh128, Nonce, TableHash, Umac64, Wide60, Wide120};
 use poly1305::{Poly1305, universal_hash::KeyInit};
 use std::hint::black_box;
@@ -11,6 +12,8 @@ include!(concat!(env!("OUT_DIR"), "/nh16.rs"));
 include!(concat!(env!("OUT_DIR"), "/nh32.rs"));
 include!(concat!(env!("OUT_DIR"), "/mmh32.rs"));
 include!(concat!(env!("OUT_DIR"), "/mmh_star.rs"));
+include!(concat!(env!("OUT_DIR"), "/cage.rs"));
+include!(concat!(env!("OUT_DIR"), "/grid.rs"));
 
 const KEY: [u8; 32] = [7; 32];
 
@@ -42,6 +45,9 @@ macs! {
     umac64: Umac64 = Umac64::new(&[7; 16]), |mac, counter, message| mac.tag(&Nonce::from(counter), message);
     clnh128: Clnh128 = Clnh128::new(&KEY), |mac, counter, message| mac.tag(&Nonce::from(counter), message);
     wide120: Wide120 = Wide120::new(&KEY), |mac, counter, message| mac.tag(&Nonce::from(counter), message);
+    message_nh: MessageMac<Nh32> = MessageMac::new(Nh32::new(&KEY), &KEY), |mac, counter, message| mac.tag(&Nonce::from(counter), message);
+    message_cage: MessageMac<Cage> = MessageMac::new(Cage::new(), &KEY), |mac, counter, message| mac.tag(&Nonce::from(counter), message);
+    message_grid: MessageMac<Grid> = MessageMac::new(Grid::new(), &KEY), |mac, counter, message| mac.tag(&Nonce::from(counter), message);
 }
 
 /// Each hash runs on the fastest back end, or on the portable one. Gives the bytes of one run.

@@ -4,6 +4,7 @@
 
 use bucket_macros::{family, kernel};
 use renamed::{BlockHash, CageMac, Clnh128, Error, Nonce, Square96, Umac64, Wide60};
+use renamed::{MessageHasher, MessageMac};
 
 include!(concat!(env!("OUT_DIR"), "/bucket32.rs"));
 include!(concat!(env!("OUT_DIR"), "/bucket64.rs"));
@@ -65,6 +66,8 @@ pub fn instantiate(key: &[u8; 32], input: &[u8], output: &mut [u8]) -> Result<()
     Umac64::new(&[key[0]; 16]).verify(&nonce, input, &*output)?;
     CageMac::new(key).verify(&nonce, input, &*output)?;
     Square96::new(key).verify(&nonce, input, &*output)?;
+    let digest = MessageHasher::new(Cage32::new(), key).hash(input);
+    MessageMac::new(Nh32::new(key), key).verify(&nonce, input, digest)?;
     Bucket32::new().hash(input, output)?;
     Cage512::new().hash(input, output)?;
     Nh16::new(key).hash(input, output)?;

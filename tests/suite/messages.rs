@@ -103,14 +103,12 @@ fn stored_digests_and_tags_are_unchanged() {
     }
 }
 
-/// A linear hash maps zeros to zeros, so H's input is the same for several of these messages.
 #[test]
-fn messages_of_zeros_differ_by_their_length() {
-    let kernel = TableHash::new(&family("bucket(words = 2, buckets = 4097)"), &SEED);
-    let hasher = MessageHasher::new(kernel, &KEY);
-    let digests: std::collections::HashSet<_> =
-        (0..40).map(|length| hasher.hash(&vec![0; length]).to_string()).collect();
-    assert_eq!(digests.len(), 40);
+fn messages_that_give_h_the_same_input_differ_by_their_length() {
+    // The middle level pads the tail with zeros.
+    let hasher = MessageHasher::new(TableHash::new(&family("cage"), &SEED), &KEY);
+    let padded = [test_data(1, 200), vec![0]].concat();
+    assert_ne!(hasher.hash(&padded), hasher.hash(&padded[..200]));
 
     // One block gives eight zeros, and so does a tail of eight zeros.
     let kernel = TableHash::from_key_material(&family("nh(words = 4)"), &[0; 16]).unwrap();

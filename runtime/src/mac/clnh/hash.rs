@@ -127,11 +127,16 @@ impl ClnhHash {
 
     /// The special case of one block, which must not be empty: H = P ⊕ Q·r ⊕ length·s.
     #[inline(always)]
-    fn one_block_with<const SITE: usize>(&self, cpu: impl Multiplier, message: &[u8]) -> Element {
+    fn one_block_with<const SITE: usize>(
+        &self,
+        cpu: impl Multiplier,
+        message: &[u8],
+        length: u64,
+    ) -> Element {
         let key = self.block_key.as_array();
         let kernel = cpu.absorb::<SITE, false>(cpu.start(), key, message);
         let [p, q] = cpu.close::<SITE>(kernel, key, message);
-        let sum = Sum::word_product(cpu, message.len() as u64, &self.s);
+        let sum = Sum::word_product(cpu, length, &self.s);
         sum.plus(&p).plus_product(&q, &self.r).reduce()
     }
 }
@@ -142,12 +147,20 @@ impl ClnhHash {
     #[inline]
     pub(crate) fn hash(&self, message: &[u8]) -> Element {
         match message.len() {
-            0 => [0; 16],
-            1..=BLOCK => dispatch!(self.multiplier, message, move |cpu, message| {
-                self.one_block_with::<2>(cpu, message)
-            }),
+            0..=BLOCK => self.hash_short(message, message.len() as u64),
             _ => self.hash_long(message),
         }
+    }
+
+    /// H of at most one block, with `length` in the term length·s.
+    #[inline]
+    fn hash_short(&self, input: &[u8], length: u64) -> Element {
+        if length == 0 {
+            return [0; 16];
+        }
+        dispatch!(self.multiplier, input, move |cpu, input| {
+            self.one_block_with::<2>(cpu, input, length)
+        })
     }
 
     /// The tag `cipher`(H ⊕ `pad()`) of a whole message.
@@ -166,15 +179,15 @@ impl ClnhHash {
         match message.len() {
             // The shortest length that needs no padding.
             64 => dispatch!(self.multiplier, message, move |cpu, message| {
-                encrypt(cipher, pad(), self.one_block_with::<A>(cpu, &message[..64]))
+                encrypt(cipher, pad(), self.one_block_with::<A>(cpu, &message[..64], 64))
             }),
             1..STRIPE => dispatch!(self.multiplier, message, move |cpu, message| {
                 assert!((1..STRIPE).contains(&message.len()));
-                encrypt(cipher, pad(), self.one_block_with::<B>(cpu, message))
+                encrypt(cipher, pad(), self.one_block_with::<B>(cpu, message, message.len() as u64))
             }),
             STRIPE..GROUP => dispatch!(self.multiplier, message, move |cpu, message| {
                 assert!((STRIPE..GROUP).contains(&message.len()));
-                encrypt(cipher, pad(), self.one_block_with::<C>(cpu, message))
+                encrypt(cipher, pad(), self.one_block_with::<C>(cpu, message, message.len() as u64))
             }),
             _ => encrypt(cipher, pad(), self.hash(message)),
         }
@@ -202,8 +215,8 @@ impl ClnhHash {
         self.finish_with_length(state, last, length)
     }
 
-    /// Like `finish`, with `length` in the term length·s. The input's own length must be a function
-    /// of it, as it is when the input is a compressed form of a message of `length` bytes.
+    /// Like `finish`, with `length` in the term length·s. The input must be a compressed form of
+    /// a message of `length` bytes: its own length depends only on that, and is zero only for zero.
     #[inline(never)]
     pub(crate) fn finish_with_length(
         &self,
@@ -214,7 +227,7 @@ impl ClnhHash {
         let ClnhState { pending, progress } = state;
         let rest = pending
             .feed_last(GROUP, last, |groups| self.absorb(progress.get_or_insert_default(), groups));
-        let Some(progress) = progress else { return self.hash(rest) };
+        let Some(progress) = progress else { return self.hash_short(rest, length) };
         dispatch!(self.multiplier, rest, move |cpu, rest| {
             self.finish_with(cpu, progress, rest, length)
         })

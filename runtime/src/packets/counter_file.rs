@@ -19,6 +19,9 @@ const FILE_BYTES: u64 = 2 * (DIGITS as u64 + 1);
 /// from.
 ///
 /// The file is locked while this value exists, so a second process cannot use the same counter.
+/// The lock does not stop a process that `fork` creates, because that process inherits it. After a
+/// `fork`, only one of the two processes may use this value.
+///
 /// Never copy the file or restore it from a backup: counters would repeat. Change the key instead.
 ///
 /// ```

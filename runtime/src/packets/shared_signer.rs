@@ -22,6 +22,9 @@ type Store = Box<dyn FnMut(u64) -> io::Result<()> + Send>;
 /// repeats, even if the process is killed. **A key must have only one signer**, and each direction
 /// of a connection needs its own key.
 ///
+/// **After a `fork`, only one of the two processes may use the signer.** Both have a copy of its
+/// reserved range, and would hand out the same counters.
+///
 /// ```
 /// use bucket_runtime::Clnh128;
 /// use bucket_runtime::packets::{CounterFile, SharedSigner};

@@ -2,7 +2,8 @@
 
 use num_bigint::BigUint;
 
-pub(crate) fn chacha20_block(key: &[u8], stream: u64, counter: u64) -> Vec<u8> {
+/// One block of ChaCha20, with a 64-bit nonce `stream` and a 64-bit counter.
+pub fn chacha20_block(key: &[u8], stream: u64, counter: u64) -> Vec<u8> {
     let bytes = [b"expand 32-byte k", key, &counter.to_le_bytes(), &stream.to_le_bytes()].concat();
     let start: Vec<u32> =
         bytes.chunks(4).map(|word| u32::from_le_bytes(word.try_into().unwrap())).collect();

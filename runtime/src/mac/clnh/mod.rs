@@ -146,7 +146,7 @@ impl TagCipher {
                          advantages against ChaCha20 as a pseudorandom function and against \
                          AES-128 as a permutation; the subkeys have 128 bits. Random nonces of n \
                          bytes add tags^2/2^(8n+1). If nonces do repeat, the bound is \
-                         (tags^2 + attempts) times the hash's",
+                         (tags^2 + attempts) times the hash's, times 1 + 2^-110",
         }
         .build()
     }

@@ -68,3 +68,15 @@ impl ShortSalt {
 fn question_error(message: impl Into<String>) -> Error {
     Error::new(ErrorKind::Question, message)
 }
+
+/// The name of the Coq theorem in `proofs/Theorems.v` that proves `family`'s bound, if there is one.
+#[must_use]
+pub fn machine_checked(family: &Family) -> Option<&'static str> {
+    match parameters(family) {
+        Parameters::Clnh(clnh) if clnh.is_chained() => Some("clnh_distance_2"),
+        Parameters::Clnh(_) => Some("clnh_distance_1"),
+        Parameters::Nh(nh) if nh.shift >= nh.stride => Some("nh_toeplitz"),
+        Parameters::Nh(_) => Some("nh_any_shift"),
+        _ => None,
+    }
+}

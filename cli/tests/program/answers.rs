@@ -95,6 +95,34 @@ fn the_bound_of_clnh128_lasts_and_names_its_assumptions() {
 }
 
 #[test]
+fn bound_names_the_theorem_that_proves_it() {
+    let folder = Folder::new();
+    let theorems = include_str!("../../../proofs/Theorems.v");
+    for (subject, theorem) in [
+        ("clnh(distance=1)", "clnh_distance_1"),
+        ("clnh", "clnh_distance_2"),
+        ("nh(passes=4,stride=4,shift=4,signed=true)", "nh_toeplitz"),
+        ("nh(passes=4,stride=4,shift=3)", "nh_any_shift"),
+        ("clnh128", "clnh128_unique_nonces"),
+        ("encrypted-clnh", "encrypted_clnh_forgery"),
+    ] {
+        let answer = folder.run(&format!("bound {subject} --json")).json();
+        assert_eq!(answer["machine_checked"], theorem);
+        assert!(theorems.contains(&format!("\nTheorem {theorem} ")), "{theorem}");
+        assert!(folder.run(&format!("bound {subject}")).succeeds().contains(theorem));
+    }
+    let answer = folder.run("bound clnh128 --json").json();
+    assert_eq!(answer["hash"]["machine_checked"], "clnh_message_hash");
+
+    let question = "--epsilon 1/2 --message-bits 3 --hash-bits 2";
+    for subject in ["cage", "mmh", "umac64", "wide60", "poly-axu", "short-salt-poly", question] {
+        let answer = folder.run(&format!("bound {subject} --json")).json();
+        assert_eq!(answer.get("machine_checked"), Some(&serde_json::Value::Null), "{subject}");
+        assert!(!folder.run(&format!("bound {subject}")).succeeds().contains("Machine-checked"));
+    }
+}
+
+#[test]
 fn plans_are_ready_to_paste() {
     let folder = Folder::new();
     let answer = folder.run("plan --epsilon 2^-60 --message-bytes 1500 --json").json();

@@ -9,12 +9,12 @@ use crate::macs::{self, plain_name};
 use crate::output::{counted, json_number};
 use crate::quantities;
 use bucket_codegen::analysis::{
-    CageCertificate, GridCertificate, KeyLength, ShortSalt, four_word_collision,
+    CageCertificate, GridCertificate, KeyLength, ShortSalt, four_word_collision, machine_checked,
 };
 use bucket_codegen::parse_family;
 use bucket_runtime::parts::{Crc64, MessageHash, Poly128};
 use bucket_runtime::{Family, ForgeryBound, MacInfo, Probability, Usage};
-use report::Report;
+use report::{MacTheorems, Report};
 
 const USUAL_MESSAGE_BYTES: u64 = 1 << 20;
 /// The options that ask about key lengths alone.
@@ -94,7 +94,7 @@ impl Bound {
                 let about =
                     "short-salt-poly, which has no code: its set of salts is too large to store";
                 report.fact("MAC", about, "mac", "short-salt-poly");
-                self.forgery(message_bytes, |usage| ShortSalt::new(usage).bound, report)?;
+                self.forgery(message_bytes, |usage| ShortSalt::new(usage).bound, None, report)?;
                 let bits = ShortSalt::new(&Usage::new(message_bytes, 1, 1)).salt_bits;
                 report.fact("Salt", format!("{bits} bits"), "salt_bits", bits);
                 Ok(())
@@ -115,7 +115,7 @@ impl Bound {
         report.fact("Family", family, "family", family.to_string());
         report.fact("Block", format!("{input} bytes"), "input_bytes", input);
         report.fact("Result", format!("{output} bytes"), "output_bytes", output);
-        report.hash_bound(&family.bound());
+        report.hash_bound(&family.bound(), machine_checked(family));
         if let Some(delta) = four_word_collision(family) {
             let text = format!("{delta}: exactly how often a difference in four words collides");
             report.fact("δ₄", text, "log2_delta4", delta.log2());
@@ -162,7 +162,7 @@ impl Bound {
             "message_bits",
             json_number(message_bits),
         );
-        report.hash_bound(&bound);
+        report.hash_bound(&bound, None);
         report.key_length(
             key_bits,
             KeyLength::new(bound.epsilon, message_bits, 8 * word).ok(),
@@ -182,13 +182,14 @@ impl Bound {
         report.fact("MAC", format!("{} ({})", mac.name, mac.about), "mac", mac.name);
         report.fact("Tag", format!("{} bytes", mac.tag_bytes), "tag_bytes", mac.tag_bytes);
         report.fact("Key", format!("{} bits", 8 * mac.key_bytes), "key_bits", 8 * mac.key_bytes);
-        self.forgery(message_bytes, |usage| macs::bound(mac, usage), report)
+        self.forgery(message_bytes, |usage| macs::bound(mac, usage), MacTheorems::of(mac), report)
     }
 
     fn forgery(
         &self,
         message_bytes: u64,
         bound: impl Fn(&Usage) -> ForgeryBound,
+        theorems: Option<MacTheorems>,
         report: &mut Report,
     ) -> Outcome {
         self.refuse_certify()?;
@@ -201,7 +202,11 @@ impl Bound {
         );
         report.fact("Attacker sees", counted(tags, "tag"), "tags", tags);
         report.fact("Attacker makes", counted(attempts, "attempt"), "attempts", attempts);
-        report.forgery_bound(&bound(&Usage::new(message_bytes, tags, attempts)), attempts);
+        report.forgery_bound(
+            &bound(&Usage::new(message_bytes, tags, attempts)),
+            attempts,
+            theorems,
+        );
         Ok(())
     }
 

@@ -3,9 +3,27 @@
 use crate::failure::Outcome;
 use crate::output::{print, print_json, row, table};
 use bucket_codegen::analysis::{KeyLength, LowerBound, Standing};
-use bucket_runtime::{Bound, Evidence, ForgeryBound, Probability, Universality};
+use bucket_runtime::{Bound, Evidence, ForgeryBound, MacInfo, Probability, Universality};
 use serde_json::{Map, Value, json};
 use std::fmt::Display;
+
+/// The names of the Coq theorems that prove a MAC's bound, and the bound of the hash inside it.
+#[derive(Clone, Copy)]
+pub(super) struct MacTheorems {
+    forgery: &'static str,
+    hash: &'static str,
+}
+
+impl MacTheorems {
+    pub(super) fn of(mac: &MacInfo) -> Option<Self> {
+        let forgery = match mac.name {
+            "clnh128" => "clnh128_unique_nonces",
+            "encrypted-clnh" => "encrypted_clnh_forgery",
+            _ => return None,
+        };
+        Some(Self { forgery, hash: "clnh_message_hash" })
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Report {
@@ -26,13 +44,27 @@ impl Report {
         self.json.insert(field.into(), value.into());
     }
 
-    pub(super) fn hash_bound(&mut self, bound: &Bound) {
+    /// Names the Coq theorem that proves the bound. The text has no line where there is none.
+    fn machine_checked(&mut self, theorem: Option<&str>) {
+        let line = |name| row!["Machine-checked:", format!("{name}, in proofs/Theorems.v")];
+        self.lines.extend(theorem.map(line));
+        self.json.insert("machine_checked".into(), theorem.into());
+    }
+
+    pub(super) fn hash_bound(&mut self, bound: &Bound, theorem: Option<&str>) {
         self.fact("Bound", bound.epsilon, "log2_epsilon", bound.epsilon.log2());
         self.fact("Kind", bound.kind, "kind", kind_name(bound.kind));
         self.grounds(bound.evidence, bound.source, bound.conditions);
+        self.machine_checked(theorem);
     }
 
-    pub(super) fn forgery_bound(&mut self, bound: &ForgeryBound, attempts: u64) {
+    pub(super) fn forgery_bound(
+        &mut self,
+        bound: &ForgeryBound,
+        attempts: u64,
+        theorems: Option<MacTheorems>,
+    ) {
+        let theorem = theorems.map(|theorems| theorems.forgery);
         let (probability, hash) = (bound.probability, bound.hash);
         let text = match probability.log2() < 0.0 {
             true => format!("{probability} that any attempt succeeds"),
@@ -41,12 +73,14 @@ impl Report {
         self.fact("Bound", text, "log2_epsilon", probability.log2());
         self.fact("Kind", "forgery", "kind", "forgery");
         self.grounds(bound.evidence, bound.source, bound.conditions);
+        self.machine_checked(theorem);
         let inner = json!({
             "log2_epsilon": hash.epsilon.log2(),
             "kind": kind_name(hash.kind),
             "evidence": evidence_name(hash.evidence),
             "source": hash.source,
             "conditions": hash.conditions,
+            "machine_checked": theorems.map(|theorems| theorems.hash),
         });
         self.fact("Hash inside", hash, "hash", inner);
         // Each attempt can be a guess at the key.
@@ -99,6 +133,7 @@ impl Report {
         l_wise: Option<LowerBound>,
     ) {
         self.fact("Bound", epsilon, "log2_epsilon", epsilon.log2());
+        self.machine_checked(None);
         for (label, field, kind) in [
             ("Least AU key", "min_key_bits", Universality::Collision),
             ("Least AXU key", "min_axu_key_bits", Universality::Xor),

@@ -22,7 +22,6 @@ fn full_size() -> Vec<String> {
         "cage(word_bits = 128, degree = 14)",
         // Its strips of rows differ in height on every instruction set.
         "grid(word_bits = 512, side = 29)",
-        "grid(side = 25)",
         // So large that its portable code is a table alone.
         "bucket(word_bits = 512, words = 2001, buckets = 56)",
     ];

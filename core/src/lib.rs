@@ -13,7 +13,7 @@
 //! - `std` adds `key_file`, and uses the standard library's CPU feature detection. That speeds up
 //!   key expansion on x86, and finds the carry-less multiplier on AArch64 Windows and the BSDs.
 //!
-//! Nothing here has been audited. Bucket and cage hashing address memory by key.
+//! Nothing here has been audited. Bucket, cage and grid hashing address memory by key.
 #![no_std]
 
 #[cfg(feature = "alloc")]

@@ -56,7 +56,7 @@ pub fn kernel(input: TokenStream) -> TokenStream {
 /// `boxed(&seed)`, for a type that is too large for the stack. It is otherwise like those of
 /// [`kernel!`], whose options `portable` and `runtime` it also takes.
 ///
-/// The multiplying families are unrolled. Bucket and cage are table-driven, since their key decides every address.
+/// The multiplying families are unrolled. Bucket, cage and grid are table-driven, since their key decides every address.
 #[proc_macro]
 pub fn family(input: TokenStream) -> TokenStream {
     expand::expand(Macro::Family, input.into()).into()

@@ -67,7 +67,7 @@
 //!
 //! # Security
 //!
-//! Nothing here has been audited. Bucket and cage hashing address memory by key.
+//! Nothing here has been audited. Bucket, cage and grid hashing address memory by key.
 #![no_std]
 #![cfg_attr(docsrs, feature(doc_cfg))]
 

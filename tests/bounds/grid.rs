@@ -71,3 +71,14 @@ fn the_sets_that_the_proof_counts_collide_in_the_product() {
         assert!(!collides_with_zero([2, 9, 20], [2 + shift, 9 + shift, 21 + shift]));
     }
 }
+
+#[test]
+fn bucket_hashing_needs_as_many_buckets_as_the_manual_says() {
+    for (side, needed) in [(25, 129), (31, 172), (59, 403), (139, 1256)] {
+        let reaches = |buckets: usize| {
+            let bucket = family(&format!("bucket(words = 4, buckets = {buckets})"));
+            bucket.bound().epsilon.log2() <= epsilon(side).log2()
+        };
+        assert!(reaches(needed) && !reaches(needed - 1), "{side}");
+    }
+}

@@ -21,7 +21,7 @@ fn kernel_bakes_in_the_key_file() {
     kernel! { struct Cage = cage(word_bits = 256, degree = 5), key_file = "keys/test.key", schedule = sweep }
     kernel! { struct Bucket = Bucket(WORDS = 100, buckets = 40,), key_file = "keys/test.key", }
     kernel! { struct Nh = nh(word_bits = 16, words = 128, signed = true), key_file = "keys/test.key" }
-    kernel! { struct Grid = grid(word_bits = 128, side = 25), key_file = "keys/test.key" }
+    kernel! { struct Grid = grid(side = 25), key_file = "keys/test.key" }
     assert_matches_model!(Grid::new(), &KEY);
     assert_matches_model!(Cage::new(), &KEY);
     assert_matches_model!(Bucket::new(), &KEY);

@@ -32,7 +32,8 @@ fn assert_tag(name: &str, key: &[u8], nonce: &str, message: &[u8], expected: &st
 
 #[test]
 fn seeds_expand_to_the_same_functions() {
-    let rows = rows(include_str!("../vectors/hashes.tsv"));
+    let tables = [include_str!("../vectors/hashes.tsv"), include_str!("../vectors/grid.tsv")];
+    let rows = tables.map(rows).concat();
     for row in &rows {
         for result in results(row[0], None) {
             assert_eq!(hex::encode(Sha256::digest(result)), row[3], "{}", row[0]);

@@ -7,8 +7,9 @@ use bucket_runtime::{Backend, BlockHash, TableHash};
 
 /// Calls `$body`, compiled for the widest vectors that this machine has.
 macro_rules! at_full_width {
-    (fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty $body:block) => {
-        pub(crate) fn $name($($argument: $type),*) -> $result {
+    ($(#[$doc:meta])* fn $name:ident($($argument:ident: $type:ty),*) -> $result:ty $body:block) => {
+        $(#[$doc])*
+        pub fn $name($($argument: $type),*) -> $result {
             #[cfg(target_arch = "x86_64")]
             {
                 #[target_feature(enable = "avx512f")]
@@ -28,8 +29,8 @@ macro_rules! at_full_width {
     };
 }
 
-/// Byte offsets, so that the loops need not scale them.
-pub(crate) struct PlainTables {
+/// The tables of the plain loops. They hold byte offsets, so that the loops need not scale them.
+pub struct PlainTables {
     shape: Shape,
     targets: Vec<u32>,
     sources: Vec<u32>,
@@ -39,8 +40,9 @@ pub(crate) struct PlainTables {
 }
 
 impl PlainTables {
-    pub(crate) fn new(hash: &TableHash) -> Self {
-        let shape = shape(hash.family()).expect("a bucket or cage family");
+    /// The tables for the same key as `hash`, which must be a bucket, cage or grid hash.
+    pub fn new(hash: &TableHash) -> Self {
+        let shape = shape(hash.family()).expect("a bucket, cage or grid family");
         let (mut targets, mut sources) = (Vec::new(), vec![Vec::new(); shape.buckets]);
         for word in 0..shape.words {
             for bucket in buckets_of(hash.family(), hash.key_material(), word) {
@@ -67,7 +69,7 @@ impl PlainTables {
         zero: T,
         xor: impl Fn(T, T) -> T,
     ) {
-        let Shape { word_bytes, words, buckets, fan_out } = self.shape;
+        let Shape { word_bytes, words, buckets, fan_out, .. } = self.shape;
         assert_eq!(word_bytes, size_of::<[T; N]>());
         let xor = |mut a: [T; N], b: [T; N]| {
             for index in 0..N {
@@ -120,18 +122,21 @@ impl PlainTables {
         }
     }
 
-    pub(crate) fn hash_blocks(&self, method2: bool, input: &[u8], output: &mut [u8]) {
+    /// Hashes whole blocks by Method 2 if `method2` is true, and otherwise by Method 1.
+    pub fn hash_blocks(&self, method2: bool, input: &[u8], output: &mut [u8]) {
         match self.shape.word_bytes {
             4 => self.run::<u32, 1>(method2, input, output, 0, |a, b| a ^ b),
             8 => self.run::<u64, 1>(method2, input, output, 0, |a, b| a ^ b),
             // SAFETY: the guard detects the instructions.
             #[cfg(target_arch = "x86_64")]
-            _ if !self.is_held_to_avx2 && is_x86_feature_detected!("avx512f") => unsafe {
+            64 if !self.is_held_to_avx2 && is_x86_feature_detected!("avx512f") => unsafe {
                 self.avx512(method2, input, output)
             },
             // SAFETY: the guard detects the instructions.
             #[cfg(target_arch = "x86_64")]
             _ if is_x86_feature_detected!("avx2") => unsafe { self.avx2(method2, input, output) },
+            16 => self.run::<u64, 2>(method2, input, output, 0, |a, b| a ^ b),
+            32 => self.run::<u64, 4>(method2, input, output, 0, |a, b| a ^ b),
             _ => self.run::<u64, 8>(method2, input, output, 0, |a, b| a ^ b),
         }
     }
@@ -149,14 +154,22 @@ impl PlainTables {
     #[cfg(target_arch = "x86_64")]
     #[target_feature(enable = "avx2")]
     fn avx2(&self, method2: bool, input: &[u8], output: &mut [u8]) {
-        use std::arch::x86_64::{_mm256_setzero_si256, _mm256_xor_si256};
-        self.run::<_, 2>(method2, input, output, _mm256_setzero_si256(), |a, b| {
-            _mm256_xor_si256(a, b)
-        });
+        use std::arch::x86_64::{
+            _mm_setzero_si128, _mm_xor_si128, _mm256_setzero_si256, _mm256_xor_si256,
+        };
+        let (zero, xor) = (_mm256_setzero_si256(), |a, b| _mm256_xor_si256(a, b));
+        match self.shape.word_bytes {
+            16 => self.run::<_, 1>(method2, input, output, _mm_setzero_si128(), |a, b| {
+                _mm_xor_si128(a, b)
+            }),
+            32 => self.run::<_, 1>(method2, input, output, zero, xor),
+            _ => self.run::<_, 2>(method2, input, output, zero, xor),
+        }
     }
 }
 
 at_full_width! {
+    /// The XOR of the input, as fast as it can be read.
     fn read(input: &[u8]) -> u64 {
         let (words, rest) = input.as_chunks::<8>();
         let sum = words.iter().fold(0, |sum, &word| sum ^ u64::from_ne_bytes(word));
@@ -164,9 +177,9 @@ at_full_width! {
     }
 }
 
-// What the caches or the memory allow any kernel: each block is read once and in order, and its
-// result is written.
 at_full_width! {
+    /// What the caches or the memory allow any kernel: each block is read once and in order, and its
+    /// result is written.
     fn move_bytes(input: &[u8], block: usize, output: &mut [u8], result: usize) -> () {
         for (block, result) in input.chunks_exact(block).zip(output.chunks_exact_mut(result)) {
             let words = block.as_chunks::<8>().0.iter();

@@ -1,7 +1,7 @@
 //! What is benchmarked. Criterion and the report both run these contests.
 
-#[cfg(feature = "contests")]
-mod baseline;
+#[cfg(any(feature = "contests", feature = "defaults"))]
+pub mod baseline;
 #[cfg(feature = "contests")]
 mod contest;
 #[cfg(feature = "contests")]

@@ -207,21 +207,23 @@ impl Kernels {
             Duration::from_micros(600),
         );
         let module = self.report.module_on(backend).ok_or("the back end is missing")?;
+        // Vector code for wide words, which weighs Method 1 too, uses it for input from memory.
+        let has_method1 = module.costs.iter().any(|cost| cost.0 == Schedule::Method1);
+        let default =
+            if input == Input::Memory && has_method1 { Schedule::Method1 } else { module.schedule };
         let bytes = expected.len() / family.output_bytes() * family.input_bytes();
         let schedule =
             |(index, (schedule, report, _)): (usize, &(Schedule, Report, Compiled))| Raced {
                 schedule: *schedule,
                 speed: times.speedup(1 + index, [0]),
-                is_default: report
-                    .module_on(backend)
-                    .is_some_and(|its| its.schedule == module.schedule),
+                is_default: report.module_on(backend).is_some_and(|its| its.schedule == default),
             };
         Ok(Case {
             notation: self.notation.clone(),
             family: *family,
             backend,
             input,
-            default: module.schedule,
+            default,
             gb_per_second: bytes as f64 / times.seconds(0) / 1e9,
             best_table: 1.0 / times.speedup(0, first_table..hashes.len()),
             schedules: self.named.iter().enumerate().map(schedule).collect(),

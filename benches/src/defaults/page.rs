@@ -51,8 +51,9 @@ fn summary(cases: &[Case], measure: fn(&Case) -> Option<f64>, floor: f64) -> Str
 }
 
 /// For each schedule that was weighed against the default: by what factor the model is off. The
-/// races are those of one family on one back end, and count alike.
+/// races are those of one family on one back end. The model does not cover input from memory.
 fn model_errors(races: &[Case]) -> Vec<f64> {
+    let races: Vec<&Case> = races.iter().filter(|race| race.input != Input::Memory).collect();
     let cost = |schedule| races[0].costs.iter().find(|it| it.0 == schedule).map(|it| it.1 as f64);
     let error = |index: usize| {
         let raced = Some(&races[0].schedules[index]).filter(|raced| !raced.is_default)?;

@@ -10,6 +10,7 @@ pub(crate) fn notations() -> Vec<String> {
         notations.extend(
             [5, 8, 10, 14].map(|degree| format!("cage(word_bits = {bits}, degree = {degree})")),
         );
+        notations.extend([31, 59].map(|side| format!("grid(word_bits = {bits}, side = {side})")));
     }
     notations.extend(MULTIPLYING.iter().map(|&notation| notation.into()));
     notations

@@ -3,7 +3,7 @@
 use crate::page::{Outcome, Page};
 use bucket_benches::macs::Claim;
 use bucket_benches::{peers, size_name};
-use bucket_runtime::__generator::Cage;
+use bucket_runtime::__generator::{Cage, Grid};
 use bucket_runtime::Family;
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -179,9 +179,13 @@ pub(crate) fn bounds(page: &mut Page) -> Outcomes<()> {
         .collect();
     let cages: Result<Vec<_>, _> =
         Cage::degrees().map(|degree| point(format!("cage(degree = {degree})"))).collect();
+    let grids: Result<Vec<_>, _> = (Grid::sides(32).take_while(|&side| side <= 87))
+        .map(|side| point(format!("grid(side = {side})")))
+        .collect();
     let series = [
         ("Bucket hashing, 3 XORs a word", buckets?, 0, COLOURS[0]),
         ("Cages, 2 XORs a word", cages?, 4, COLOURS[4]),
+        ("Grids, 3 XORs a word", grids?, 2, COLOURS[2]),
     ];
     let text = svg("Collision bound against output size", |builder| {
         let mut chart = builder.build_cartesian_2d(0..400usize, -45.0..-10.0)?;

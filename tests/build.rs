@@ -85,6 +85,20 @@ fn arithmetic() -> Vec<String> {
         .push("nh(word_bits = 16, words = 1440, passes = 4, stride = 48, signed = true)".into());
     families.push("nh(words = 736, passes = 3, stride = 16)".into());
     families.push("nh(word_bits = 16, words = 4090, passes = 17, signed = true)".into());
+    // Each way of pairing words, in blocks of whole steps, which are also hashed in batches.
+    families.extend(
+        [
+            "nh(words = 1024)",
+            "nh(words = 48, passes = 2, signed = true, endian = big)",
+            "nh(words = 208, stride = 4, signed = true, endian = big)",
+            "nh(words = 48, stride = 2)",
+            "nh(word_bits = 16, words = 160, passes = 4, signed = true, endian = big)",
+            "nh(word_bits = 16, words = 96, stride = 4, passes = 2)",
+            "nh(word_bits = 16, words = 1152, stride = 32, passes = 2, signed = true)",
+            "mmh(words = 80)",
+        ]
+        .map(String::from),
+    );
     for variant in ["mmh32", "star"] {
         families.extend([(1, 1), (32, 2), (67, 3)].map(|(words, passes)| {
             format!("mmh(words = {words}, passes = {passes}, variant = {variant})")

@@ -22,8 +22,9 @@ pub(crate) struct Case {
 }
 
 impl Answers {
-    /// `baked` is `None` if the key comes at run time.
-    pub(crate) fn new(family: &Family, baked: Option<&TableHash>) -> Self {
+    /// `baked` is `None` if the key comes at run time. `together` is the most blocks that a
+    /// multiplying module hashes at once.
+    pub(crate) fn new(family: &Family, baked: Option<&TableHash>, together: usize) -> Self {
         let hash = baked.cloned().unwrap_or_else(|| TableHash::new(family, &[TEST_SEED_BYTE; 32]));
         let hash = hash.with_backend(Backend::Portable).expect("every machine runs portable code");
         let (block, result) = (family.input_bytes(), family.output_bytes());
@@ -32,7 +33,7 @@ impl Answers {
         let batch = shape(family)
             .filter(|shape| shape.word_bytes < 16)
             .map(|shape| WIDEST_VECTOR / shape.word_bytes);
-        let counts = [batch.unwrap_or(1), batch.unwrap_or(1) + 1];
+        let counts = batch.map_or([1, together.max(2)], |batch| [batch, batch + 1]);
         let lengths = short_lengths(family).into_iter().map(|length| (length, result));
         let case = |(input_bytes, output_bytes): (usize, usize)| {
             let scratch = &mut zeroize::Zeroizing::new(vec![0; input_bytes + output_bytes + 8]);

@@ -1,64 +1,88 @@
-//! The instruction sets that kernels are generated for, each a record of what it can do.
+//! The instruction sets that kernels are generated for.
 //!
-//! No stage tests a name or a count to tell them apart. Portable code has no record.
+//! Each is described by an [`Isa`] record. The other stages read its fields to learn what it can
+//! do, and never test its name. Portable code has no record: the stages use `None` for it.
 
+use Primitive::{DotLowSigned, DotLowUnsigned, Lanes, LoadAfresh, Spread};
 use bucket_core::__generator::{Features, needs, source};
 use bucket_core::Backend;
 
 pub(crate) const CACHE_LINE: usize = 64;
+/// The smallest L1 data cache and L2 cache among the CPUs that kernels are tuned for.
+pub(crate) const L1_BYTES: usize = 32 << 10;
+pub(crate) const L2_BYTES: usize = 512 << 10;
 
 pub(crate) struct Isa {
     /// The name of its module in a kernel.
     pub(crate) name: &'static str,
     /// The back end whose vectors it uses.
     pub(crate) backend: Backend,
-    /// What it needs beyond that back end.
+    /// The CPU features that it needs in addition to those of the back end.
     pub(crate) extensions: Features,
     /// The `cfg` predicates of the targets that have it.
     pub(crate) cfg: &'static str,
-    /// The features that its functions are compiled with.
+    /// The argument of `#[target_feature]` on its functions.
     pub(crate) target_features: &'static str,
-    /// Whether calling those functions takes `unsafe`.
+    /// Whether calling those functions needs `unsafe`.
     pub(crate) calls_are_unsafe: bool,
-    /// The files of its primitives.
+    /// The files in `core/src/primitives/` that its modules call.
     pub(crate) primitives: &'static [source::File],
+    /// Which of the optional primitives those files define.
+    pub(crate) optional: &'static [Primitive],
     pub(crate) vector_bytes: usize,
+    /// The number of vector registers.
     pub(crate) registers: usize,
-    /// The instruction that it adds to an earlier record. It gets code only from a family that
-    /// uses the instruction.
+    /// Set if this record only adds one instruction to an earlier record. A kernel then gets a module
+    /// for it only if the family uses that instruction.
     pub(crate) specialty: Option<Specialty>,
-    /// Whether it has the primitive `load_afresh`, which makes up for few registers.
-    pub(crate) loads_afresh: bool,
-    /// Whether it has the primitive `spread`. Two lanes do not repay one.
-    pub(crate) spreads: bool,
-    /// Beyond this many products a block becomes a loop. x86-64 CPUs decode a short loop once, and
-    /// their prefetchers follow its loads.
+    /// A block with more products than this becomes a loop instead of straight-line code. The limit
+    /// is low on x86-64, whose CPUs decode a short loop only once and prefetch its strided loads.
     pub(crate) most_unrolled_products: usize,
-    /// Whether a loop gains from several steps in each turn. V8 moves all of a turn's loads to its
-    /// start, and then spills them.
+    /// Whether loops get faster when they are unrolled. In WebAssembly they do not, because V8 moves
+    /// all the loads of an iteration to its start and then spills them.
     pub(crate) unrolls_loops: bool,
-    /// Whether multiplying kernels prefetch long inputs. Elsewhere they are left to the CPU.
+    /// Whether multiplying kernels prefetch long inputs. If not, they rely on the CPU's prefetcher.
     pub(crate) prefetches: bool,
-    /// Without inline assembly, bucket and cage kernels run their portable code.
+    /// `None` if there is no inline assembly. Bucket and cage kernels then use their portable code.
     pub(crate) assembly: Option<Assembly>,
+}
+
+/// The primitives that only some instruction sets define, because only there are they fast.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Primitive {
+    /// `load_afresh`, a load that the compiler cannot keep in a register. It avoids spills where
+    /// there are only 16 registers.
+    LoadAfresh,
+    /// `spread`, which gathers words for Square Hash. It is slower than plain integers in vectors of
+    /// only two 64-bit lanes.
+    Spread,
+    /// `dot_low_u32`, where the widening multiplication reads every other word. (On NEON and in
+    /// WebAssembly it reads half a vector of consecutive words.)
+    DotLowUnsigned,
+    /// `dot_low_i32`, likewise.
+    DotLowSigned,
+    /// `unzip_lanes`, `keep_lanes` and `blend_halves`, where a vector is two 16-byte lanes and
+    /// shuffles between the lanes are slow.
+    Lanes,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Specialty {
-    /// A signed 16-bit dot product and its addition in one instruction.
+    /// One instruction for a signed 16-bit dot product and its addition to a sum.
     FusedDot,
     /// Carry-less multiplication of 64-bit words.
     Carryless,
 }
 
-/// How straight-line XOR code is spelt, and what it can do.
+/// The assembly language in which bucket and cage kernels are printed.
 pub(crate) struct Assembly {
     pub(crate) syntax: Syntax,
     /// Whether an XOR can take an operand from unaligned memory.
     pub(crate) xors_from_memory: bool,
     /// Whether one instruction can XOR three operands.
     pub(crate) has_xor3: bool,
-    /// From this many blocks in a vector on, transposing them beats plain integers.
+    /// The `interleaved` schedule is faster than plain integers only if a vector holds words of at
+    /// least this many blocks.
     pub(crate) fewest_lanes: usize,
     /// The typical length of an instruction, without and with an address.
     pub(crate) instruction_bytes: [usize; 2],
@@ -72,18 +96,18 @@ pub(crate) enum Syntax {
         three_operands: bool,
         /// Whether displacements of up to 128 vectors either way have a short encoding.
         short_displacements: bool,
-        /// What must run before the compiler's own code does again.
+        /// An instruction that must run before control returns to the compiler's code.
         epilogue: Option<&'static str>,
     },
     Arm,
 }
 
-// Bare-metal x86-64 turns SSE2 off, and must not touch vector registers. The assembly addresses
-// through whole registers, which rules out the ABIs with 32-bit pointers.
+// Bare-metal x86-64 targets turn SSE2 off, and must not touch vector registers. The assembly uses
+// 64-bit registers as addresses, which rules out the ABIs with 32-bit pointers.
 const X86_64: &str =
     r#"target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2""#;
 const AARCH64: &str = r#"target_arch = "aarch64", target_pointer_width = "64", target_feature = "neon", target_endian = "little""#;
-// A module cannot ask what the engine has: it fails to load if it holds an unknown instruction.
+// WebAssembly has no run-time detection: a module that contains an unknown instruction fails to load.
 const WASM32: &str = r#"target_arch = "wasm32", target_feature = "simd128""#;
 
 const SSE2: Isa = Isa {
@@ -94,11 +118,10 @@ const SSE2: Isa = Isa {
     target_features: "sse2",
     calls_are_unsafe: true,
     primitives: &[source::SSE2],
+    optional: &[LoadAfresh, DotLowUnsigned],
     vector_bytes: 16,
     registers: 16,
     specialty: None,
-    loads_afresh: true,
-    spreads: false,
     most_unrolled_products: 32,
     unrolls_loops: true,
     prefetches: true,
@@ -122,8 +145,8 @@ const AVX2: Isa = Isa {
     backend: Backend::Avx2,
     target_features: "avx2",
     primitives: &[source::AVX2],
+    optional: &[LoadAfresh, Spread, DotLowUnsigned, DotLowSigned, Lanes],
     vector_bytes: 32,
-    spreads: true,
     assembly: Some(Assembly {
         syntax: Syntax::Intel {
             copy: "vmovdqu",
@@ -145,9 +168,9 @@ const AVX512: Isa = Isa {
     backend: Backend::Avx512,
     target_features: "avx512bw,avx512vl",
     primitives: &[source::AVX512],
+    optional: &[Spread, DotLowUnsigned, DotLowSigned],
     vector_bytes: 64,
     registers: 32,
-    loads_afresh: false,
     assembly: Some(Assembly {
         syntax: Syntax::Intel {
             copy: "vmovdqu64",
@@ -179,11 +202,10 @@ const NEON: Isa = Isa {
     target_features: "neon",
     calls_are_unsafe: true,
     primitives: &[source::NEON],
+    optional: &[],
     vector_bytes: 16,
     registers: 32,
     specialty: None,
-    loads_afresh: false,
-    spreads: false,
     most_unrolled_products: 512,
     unrolls_loops: true,
     prefetches: false,
@@ -204,12 +226,11 @@ const SIMD128: Isa = Isa {
     target_features: "simd128",
     calls_are_unsafe: false,
     primitives: &[source::SIMD128],
+    optional: &[],
     vector_bytes: 16,
-    // The engine allocates the CPU's, and x86-64 has the fewest.
+    // The engine maps vectors to the CPU's registers, of which x86-64 has the fewest.
     registers: 16,
     specialty: None,
-    loads_afresh: false,
-    spreads: false,
     most_unrolled_products: 8,
     unrolls_loops: false,
     prefetches: false,
@@ -221,12 +242,12 @@ const SSE2_PCLMUL: Isa = Isa {
     extensions: Features::PCLMUL,
     target_features: "sse2,pclmulqdq",
     primitives: &[source::CLMUL128],
+    optional: &[],
     specialty: Some(Specialty::Carryless),
-    loads_afresh: false,
     ..SSE2
 };
 
-/// The same 128-bit vectors, in AVX's encoding.
+/// 128-bit carry-less multiplication in AVX's three-operand encoding.
 const AVX2_PCLMUL: Isa = Isa {
     name: "avx2_pclmul",
     backend: Backend::Avx2,
@@ -235,7 +256,7 @@ const AVX2_PCLMUL: Isa = Isa {
     ..SSE2_PCLMUL
 };
 
-/// The same again, with twice the registers and a three-way XOR.
+/// 128-bit carry-less multiplication with AVX-512's 32 registers and three-way XOR.
 const AVX512_PCLMUL: Isa = Isa {
     name: "avx512_pclmul",
     backend: Backend::Avx512,
@@ -250,9 +271,8 @@ const AVX2_VPCLMUL: Isa = Isa {
     extensions: Features::PCLMUL.with(Features::VPCLMUL),
     target_features: "avx2,vpclmulqdq",
     primitives: &[source::CLMUL256],
+    optional: &[],
     specialty: Some(Specialty::Carryless),
-    loads_afresh: false,
-    spreads: false,
     ..AVX2
 };
 
@@ -261,8 +281,8 @@ const AVX512_VPCLMUL: Isa = Isa {
     extensions: Features::PCLMUL.with(Features::VPCLMUL),
     target_features: "avx512bw,avx512vl,vpclmulqdq",
     primitives: &[source::CLMUL512],
+    optional: &[],
     specialty: Some(Specialty::Carryless),
-    spreads: false,
     ..AVX512
 };
 
@@ -275,7 +295,8 @@ const NEON_PMULL: Isa = Isa {
     ..NEON
 };
 
-/// Slowest first: a kernel runs the last one that it has code for and that the CPU allows.
+/// All instruction sets, slowest first. A kernel runs the last one that it has a module for and that
+/// the CPU supports.
 pub(crate) const ISAS: &[Isa] = &[
     SSE2,
     AVX2,
@@ -297,7 +318,11 @@ impl Isa {
         self.assembly.as_ref().map_or(8, |assembly| assembly.instruction_bytes[1])
     }
 
-    /// All that the CPU must have.
+    pub(crate) fn has(&self, primitive: Primitive) -> bool {
+        self.optional.contains(&primitive)
+    }
+
+    /// All the CPU features that it needs.
     pub(crate) const fn needs(&self) -> Features {
         needs(self.backend).with(self.extensions)
     }

@@ -50,7 +50,7 @@ pub(crate) fn run(request: &Request<'_>) -> Result<Generated, Error> {
     let kernel = Scheduled::new(&family, &lowered, material, schedules, request.backends);
 
     // 5. What its self-test must find.
-    let answers = Answers::new(&family, hash);
+    let answers = Answers::new(&family, hash, kernel.largest_batch());
 
     // 6. The text.
     let linkage = &request.linkage;

@@ -92,7 +92,7 @@ pub struct ModuleReport {
 impl Report {
     /// `checked` says what the check covered in each module.
     pub(crate) fn new(
-        lowered: &Lowered<'_>,
+        lowered: &Lowered,
         kernel: &Scheduled,
         key_id: Option<&str>,
         source_bytes: usize,

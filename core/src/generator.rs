@@ -1,7 +1,6 @@
 //! The items that `bucket-codegen` imports. It pins this crate's exact version, so they may change.
 
 pub use crate::arch::linear::{NEAR_PREFETCH_BYTES, STREAMING_BYTES};
-pub use crate::arch::nh::NhLayout;
 pub use crate::backend::needs;
 pub use crate::family::{
     Bucket, Cage, Clnh, Differences, Grid, MAX_BLOCK_BYTES, MAX_WORDS, Mmh, Nh, Parameters, Shape,

@@ -13,6 +13,7 @@ const FAMILIES: [&str; 11] = [
     "nh(word_bits = 64, words = 4)",
     "clnh(words = 128)",
     "clnh(words = 16, distance = 1)",
+    "nh(words = 64, stride = 4)",
     "mmh(words = 3)",
     "square(variant = star, elements = 3, strong = true)",
     "square(variant = e, word_bits = 64, elements = 2, strong = true)",

@@ -123,7 +123,8 @@ fn keyed_kernels_and_their_tables_match_the_model() {
         let key = model(&family).expand(&seed);
         let mut hashes = on_every_back_end(|backend| (kernel.from_seed)(&seed, backend));
         hashes.extend(tables(&family, &key));
-        check(&hashes, &key, &test_data(index as u64, 3 * family.input_bytes()));
+        // One more than the largest batch.
+        check(&hashes, &key, &test_data(index as u64, 5 * family.input_bytes()));
     }
 }
 

@@ -133,6 +133,31 @@ mod vectors {
         (load_afresh, $bytes:ident, $a:ident, $b:ident, $c:ident) => {
             assert_eq!($bytes(load_afresh(&[&$b[..3], &$a[..]].concat(), 3)), $a)
         };
+        (dot_low_u32, $bytes:ident, $a:ident, $b:ident, $c:ident) => {
+            let products = lanewise(&$a, &$b, 8, |a, b| a % (1 << 32) * (b % (1 << 32)));
+            let sum = $bytes(dot_low_u32(load(&$c, 0), load(&$a, 0), load(&$b, 0)));
+            assert_eq!(sum, lanewise(&$c, &products, 8, u64::wrapping_add));
+        };
+        (dot_low_i32, $bytes:ident, $a:ident, $b:ident, $c:ident) => {
+            let products = lanewise(&$a, &$b, 8, |a, b| (a as i32 as i64 * b as i32 as i64) as u64);
+            let sum = $bytes(dot_low_i32(load(&$c, 0), load(&$a, 0), load(&$b, 0)));
+            assert_eq!(sum, lanewise(&$c, &products, 8, u64::wrapping_add));
+        };
+        (lanes, $bytes:ident, $a:ident, $b:ident, $c:ident) => {
+            let (x, y) = (load(&$a, 0), load(&$b, 0));
+            assert_eq!($bytes(blend_halves(x, y)), [&$a[..16], &$b[16..]].concat());
+            for run in [2, 4, 8] {
+                let lane = |side, at: usize| unzipped(&$a[at..][..16], &$b[at..][..16], run, side);
+                let (even, odd) = unzip_lanes(x, y, run);
+                let expected = [0, 1].map(|side| [lane(side, 0), lane(side, 16)].concat());
+                assert_eq!([$bytes(even), $bytes(odd)], expected);
+            }
+            let reordered = |bytes: &[u8]| [0, 16, 8, 24].map(|at| &bytes[at..][..8]).concat();
+            for count in 0..40 {
+                let kept = padded(&reordered(&$a)[..count.min(32)], 32);
+                assert_eq!($bytes(keep_lanes(x, count)), reordered(&kept));
+            }
+        };
         (spread, $bytes:ident, $a:ident, $b:ident, $c:ident) => {
             for (first, step) in (-40..17).zip((1..=5).cycle().skip(usize::from($c[0]))) {
                 let mut expected = $a.clone();
@@ -154,11 +179,11 @@ mod vectors {
     }
 
     #[cfg(target_arch = "x86_64")]
-    instruction_set!(sse2, Sse2, load_afresh);
+    instruction_set!(sse2, Sse2, load_afresh, dot_low_u32);
     #[cfg(target_arch = "x86_64")]
-    instruction_set!(avx2, Avx2, load_afresh, spread);
+    instruction_set!(avx2, Avx2, load_afresh, spread, dot_low_u32, dot_low_i32, lanes);
     #[cfg(target_arch = "x86_64")]
-    instruction_set!(avx512, Avx512, spread, dot_i16_vnni);
+    instruction_set!(avx512, Avx512, spread, dot_i16_vnni, dot_low_u32, dot_low_i32);
     #[cfg(target_arch = "aarch64")]
     instruction_set!(neon, Neon);
     #[cfg(target_arch = "wasm32")]
@@ -241,6 +266,30 @@ fn windows_and_copies() {
                 (0..room).map(|at| source(at).map_or(0xa5, |byte| *byte)).collect::<Vec<_>>()
             );
         }
+    }
+}
+
+#[test]
+fn gathering_runs() {
+    let (data, offsets) = (test_data(1, 23), [6, 0, 4]);
+    let mut gathered = [0xa5; 24];
+    common::gather_runs::<2>(&data, 8, &mut gathered, &offsets);
+    let source = |at: usize| data.get(at / 6 * 8 + offsets[at / 2 % 3] + at % 2).copied();
+    assert_eq!(gathered, std::array::from_fn(|at| source(at).unwrap_or(0)));
+}
+
+#[test]
+fn reducing_a_total() {
+    let prime = (1u64 << 32) + 15;
+    // Around 0, 2^32 and the prime, plus multiples of the prime that make each fold large or small.
+    let residues = (0..260).chain((1 << 32) - 260..prime);
+    let multiples = [0, 1, 2, 0x1111_1110, 0x1111_1111, 1 << 31, u64::MAX / prime - 1];
+    let edges = residues.flat_map(|residue| multiples.map(|times| times * prime + residue));
+    let others = samples(8).flatten().map(|bytes| u64::from_le_bytes(bytes.try_into().unwrap()));
+    for total in edges.chain(others) {
+        let mut output = [0xa5; 4];
+        modular::reduce_total(total, 15, &mut output);
+        assert_eq!(u32::from_le_bytes(output), (total % prime) as u32, "{total}");
     }
 }
 

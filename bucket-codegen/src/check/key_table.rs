@@ -2,6 +2,7 @@
 
 use super::reader::Reader;
 use super::{Checked, require};
+use std::ops::Range;
 
 /// A byte of the key: its value if that is known, and otherwise 256 plus its place in the material.
 pub(super) type KeyByte = u32;
@@ -48,6 +49,40 @@ fn copy(from: &[KeyByte], from_step: usize, to: &mut [KeyByte], to_step: usize, 
     }
 }
 
+/// One statement of `prepare`.
+struct Statement {
+    from: Range<usize>,
+    from_step: usize,
+    /// The offsets of a call of `gather_runs`. There are none for `copy_runs`.
+    offsets: Vec<usize>,
+    to: Range<usize>,
+    to_step: usize,
+    run: usize,
+}
+
+impl Statement {
+    fn read(text: &mut Reader) -> Checked<Self> {
+        let mut offsets = Vec::new();
+        let gather = "gather_runs::<$>(piece(material, $, $), $, piece_mut(table, $, $), &[$";
+        let [from, from_length, from_step, to, to_length, to_step, run] =
+            match text.try_read(gather) {
+                Some([run, from, from_length, from_step, to, to_length, first]) => {
+                    offsets.push(first);
+                    while let Some([offset]) = text.try_read(", $") {
+                        offsets.push(offset);
+                    }
+                    text.expect("]);", &[])?;
+                    [from, from_length, from_step, to, to_length, offsets.len() * run, run]
+                }
+                None => {
+                    text.read("copy_runs(piece(material, $, $), $, piece_mut(table, $, $), $, $);")?
+                }
+            };
+        let (from, to) = (from..from + from_length, to..to + to_length);
+        Ok(Self { from, from_step, offsets, to, to_step, run })
+    }
+}
+
 pub(super) enum KeyTable {
     Missing,
     Baked(Vec<KeyByte>),
@@ -91,15 +126,24 @@ impl KeyTable {
         const OUTSIDE: &str = "a copy of the key reaches outside its buffer";
         let (material, mut table) = (symbols(None, material_bytes), Vec::new());
         while !text.eat("}") {
-            let [from, from_length, from_step, to, to_length, to_step, run] =
-                text.read("copy_runs(piece(material, $, $), $, piece_mut(table, $, $), $, $);")?;
+            let Statement { from, from_step, offsets, to, to_step, run } = Statement::read(text)?;
             require(run > 0 && run <= from_step && run <= to_step, "the key's runs overlap")?;
-            require(to + to_length <= MOST_BYTES, OUTSIDE)?;
-            if let Some(more) = (to + to_length).checked_sub(table.len()) {
+            require(to.end <= MOST_BYTES, OUTSIDE)?;
+            if let Some(more) = to.end.checked_sub(table.len()) {
                 table.append(&mut vec![0; more]);
             }
-            let from = material.get(from..from + from_length).ok_or(OUTSIDE)?;
-            copy(from, from_step, &mut table[to..to + to_length], to_step, run);
+            let (from, to) = (material.get(from).ok_or(OUTSIDE)?, &mut table[to]);
+            if offsets.is_empty() {
+                copy(from, from_step, to, to_step, run);
+                continue;
+            }
+            // `gather_runs` writes every run of its target, with zeros after the source has ended.
+            require(to.len().is_multiple_of(to_step), OUTSIDE)?;
+            to.fill(0);
+            for (index, &offset) in offsets.iter().enumerate() {
+                let to = to.get_mut(index * run..).ok_or(OUTSIDE)?;
+                copy(from.get(offset..).unwrap_or_default(), from_step, to, to_step, run);
+            }
         }
         Ok(Self::Prepared(table))
     }

@@ -11,6 +11,7 @@ const LARGEST_NUMBER: u64 = 1 << 30;
 
 /// In a *pattern*, `$` stands for a number, and a space for any blanks and comments. These may also
 /// come before it.
+#[derive(Clone)]
 pub(super) struct Reader<'a> {
     pub(super) rest: &'a [u8],
     /// The last pattern that had to fit, and did not.

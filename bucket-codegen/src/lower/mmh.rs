@@ -1,85 +1,100 @@
-//! MMH's step: one vector of message words times the key of every pass.
+//! MMH's steps.
+//!
+//! Each pass of MMH is the dot product Σ mᵢ·xᵢ modulo 2³² + 15, where pass p starts at key element
+//! p. A step multiplies one vector of message words by the key of every pass. MMH32 lets each sum
+//! wrap modulo 2⁶⁴, so one running sum is enough for a pass. MMH* is exact and has 33-bit key
+//! elements, so it keeps the low and high halves of the products in separate sums.
 
-use super::Operation::{Dot, High, Key, Low, Message, Multiply, Sum};
-use super::multiply::STREAM_ALIGNMENT;
-use super::step::StepBuilder;
-use super::{Finish, KeyCopy, Step, StepFamily};
-use crate::isa::Isa;
+use super::Operation::{Dot, DotLow, High, Low, Message, Multiply, Sum};
+use super::stream::Pattern;
+use super::{Finish, Step, StepBuilder, Stream, Value, Width};
 use bucket_core::__generator::Mmh;
 
-/// Where a pass's stream of low words (part 0), or MMH*'s top bits (part 1), starts in the table.
-fn stream(mmh: &Mmh, pass: usize, part: usize) -> usize {
-    (pass * parts(mmh) + part) * (4 * mmh.words).next_multiple_of(STREAM_ALIGNMENT)
-}
+/// Adds the operations that follow the load of the message, and returns the new sums.
+type Products = fn(&Mmh, &mut StepBuilder, Value, Width) -> Vec<Value>;
 
-fn parts(mmh: &Mmh) -> usize {
-    1 + usize::from(mmh.star)
-}
-
-impl StepFamily for Mmh {
-    fn key_copies(&self) -> Vec<KeyCopy> {
-        let element = self.element_bytes();
-        let copy = |pass: usize, part: usize| KeyCopy {
-            from: pass * element + 4 * part..(pass + self.words) * element,
-            from_step: element,
-            to: stream(self, pass, part)..stream(self, pass, part + 1),
-            to_step: 4,
-            run: if part == 0 { 4 } else { 1 },
+/// Every step that suits `mmh`. Among those of one width, faster ones come first.
+pub(super) fn steps(mmh: &Mmh) -> Vec<Step> {
+    let of_width = |width: Width| {
+        let forms: &[Products] = match (mmh.star, width) {
+            (true, _) => &[exact_products],
+            (false, Width::Integer) => &[dot_products],
+            (false, Width::Vector(_)) => &[even_and_odd_products, dot_products],
         };
-        (0..self.passes)
-            .flat_map(|pass| (0..parts(self)).map(move |part| copy(pass, part)))
-            .collect()
-    }
+        forms.iter().map(move |&products| step(mmh, width, products))
+    };
+    Width::ALL.into_iter().flat_map(of_width).collect()
+}
 
-    fn step(&self, isa: Option<&Isa>) -> Option<Step> {
-        if isa.is_some_and(|isa| isa.specialty.is_some()) {
-            return None;
-        }
-        let load_bytes = isa.map_or(4, |isa| isa.vector_bytes);
-        let mut step = StepBuilder::default();
-        let words = step.push(Message(0));
-        let (sums, finish) = if self.star {
-            let mut columns = vec![None; 2 * self.passes];
-            for pass in 0..self.passes {
-                let even = [
-                    words,
-                    step.push(Key(stream(self, pass, 0))),
-                    step.push(Key(stream(self, pass, 1))),
-                ];
-                let odd = isa.map(|_| even.map(|value| step.push(High(value))));
-                for [word, key, key_top] in [even].into_iter().chain(odd) {
-                    let product = step.push(Multiply(word, key));
-                    for (column, term) in
-                        [(0, Low(product)), (1, High(product)), (1, Multiply(word, key_top))]
-                    {
-                        let term = step.push(term);
-                        step.add_to(&mut columns[2 * pass + column], term);
-                    }
-                }
+fn step(mmh: &Mmh, width: Width, products: Products) -> Step {
+    let (mut step, load_bytes, excess) = (StepBuilder::default(), width.bytes(32), Mmh::EXCESS);
+    let words = step.push(Message(0));
+    let sums = products(mmh, &mut step, words, width);
+    Step {
+        word_bits: 32,
+        width,
+        operations: step.operations,
+        streams: step.streams,
+        sums,
+        count: (4 * mmh.words).div_ceil(load_bytes),
+        per_group: 1,
+        group_bytes: load_bytes,
+        key_step: load_bytes,
+        key_reuse: None,
+        finish: match mmh.star {
+            true => {
+                Finish::Columns { columns: 2, bits: 32, excess, drop_carries: false, offset: None }
             }
-            let excess = Self::EXCESS;
-            (
-                step.accumulate(&columns),
-                Finish::Columns { columns: 2, bits: 32, excess, drop_carries: false, offset: None },
-            )
-        } else {
-            let sums = (0..self.passes).map(|pass| {
-                let (sum, key) = (step.push(Sum(pass)), step.push(Key(stream(self, pass, 0))));
-                step.push(Dot { sum, factors: [words, key], signed: false, fused: false })
-            });
-            (sums.collect(), Finish::Wrapped { excess: Self::EXCESS })
-        };
-        Some(Step {
-            word_bits: 32,
-            load_bytes,
-            operations: step.operations,
-            sums,
-            count: (4 * self.words).div_ceil(load_bytes),
-            per_group: 1,
-            group_bytes: load_bytes,
-            key_step: load_bytes,
-            key_reuse: None,
-            finish,
-        })
+            false => Finish::Wrapped { excess },
+        },
     }
+}
+
+/// Bytes `part` of each key element from number `first` on, as 32-bit words.
+fn stream(mmh: &Mmh, first: usize, part: std::ops::Range<usize>) -> Stream {
+    let element = mmh.element_bytes();
+    let end = (mmh.words + mmh.passes - 1) * element;
+    Pattern::strided(element, part.len(), 4, end)
+        .stream(first * element + part.start, 4 * mmh.words)
+}
+
+fn dot_products(mmh: &Mmh, step: &mut StepBuilder, words: Value, _: Width) -> Vec<Value> {
+    let pass = |pass: usize| {
+        let (sum, key) = (step.push(Sum(pass)), step.key(stream(mmh, pass, 0..4)));
+        step.push(Dot { sum, factors: [words, key], signed: false })
+    };
+    (0..mmh.passes).map(pass).collect()
+}
+
+/// For instruction sets that multiply only the even words of a vector. The odd words of the message
+/// are moved down once for all passes. The key needs no such move, because the odd words of one
+/// pass's key are the even words of the next pass's.
+fn even_and_odd_products(mmh: &Mmh, step: &mut StepBuilder, even: Value, _: Width) -> Vec<Value> {
+    let odd = step.push(High(even));
+    let pass = |pass: usize| {
+        let before = step.push(Sum(pass));
+        [(even, pass), (odd, pass + 1)].into_iter().fold(before, |sum, (words, first)| {
+            let key = step.key(stream(mmh, first, 0..4));
+            step.push(DotLow { sum, factors: [words, key], signed: false })
+        })
+    };
+    (0..mmh.passes).map(pass).collect()
+}
+
+/// MMH*. With x = x₀ + 2³²·x₁, the product m·x is low(m·x₀) + 2³²·(high(m·x₀) + m·x₁).
+fn exact_products(mmh: &Mmh, step: &mut StepBuilder, words: Value, width: Width) -> Vec<Value> {
+    let mut columns = vec![None; 2 * mmh.passes];
+    for pass in 0..mmh.passes {
+        let even = [words, step.key(stream(mmh, pass, 0..4)), step.key(stream(mmh, pass, 4..5))];
+        let odd = (width != Width::Integer).then(|| even.map(|value| step.push(High(value))));
+        for [word, key, key_top] in [even].into_iter().chain(odd) {
+            let product = step.push(Multiply(word, key));
+            let terms = [(0, Low(product)), (1, High(product)), (1, Multiply(word, key_top))];
+            for (column, term) in terms {
+                let term = step.push(term);
+                step.add_to(&mut columns[2 * pass + column], term);
+            }
+        }
+    }
+    step.accumulate(&columns)
 }

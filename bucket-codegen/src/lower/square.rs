@@ -1,99 +1,88 @@
-//! Square Hash's step: one element in each lane, a word at a time.
+//! Square Hash's steps.
+//!
+//! Square Hash is Σ (mᵢ + xᵢ)² modulo a prime, where each element mᵢ is several words long. A step
+//! handles one element in each 64-bit lane of a vector. It adds the key word by word, with carries,
+//! squares the sum by schoolbook multiplication, and adds each column of the square to its own
+//! running sum. The carries between columns and the reduction wait until the end of the block.
 
-use super::Operation::{Add, High, Key, Low, Message, Multiply, Spread, Zero};
-use super::multiply::STREAM_ALIGNMENT;
-use super::step::StepBuilder;
-use super::{Finish, KeyCopy, Step, StepFamily, Value};
-use crate::isa::Isa;
+use super::Operation::{Add, High, Low, Message, Multiply, Spread, Zero};
+use super::stream::Pattern;
+use super::{Finish, Step, StepBuilder, Stream, Value, Width};
 use bucket_core::__generator::{Square, Variant};
 
-/// Each key word has a 64-bit lane to itself.
+/// Each word of the key is stored in a 64-bit lane of its own.
 const LANE_BYTES: usize = 8;
 
-/// Where the stream of every element's word `index` starts in the table.
-fn stream(square: &Square, index: usize) -> usize {
-    index * (LANE_BYTES * square.elements).next_multiple_of(STREAM_ALIGNMENT)
+/// A step for each width. No vector instruction multiplies 64-bit words, so those use integers.
+pub(super) fn steps(square: &Square) -> Vec<Step> {
+    let is_possible = |&width: &Width| width == Width::Integer || square.word_bits < 64;
+    Width::ALL.into_iter().filter(is_possible).map(|width| step(square, width)).collect()
 }
 
-fn streams(square: &Square) -> usize {
-    square.element_words() + usize::from(square.has_residue_keys())
+fn step(square: &Square, width: Width) -> Step {
+    let lanes = if let Width::Vector(bytes) = width { bytes / LANE_BYTES } else { 1 };
+    let mut step = StepBuilder::default();
+    let (limbs, top) = add_key(square, &mut step, width);
+    let columns = square_columns(square, &mut step, &limbs, top);
+    let sums = step.accumulate(&columns);
+    let finish = Finish::Columns {
+        columns: columns.len(),
+        bits: square.element_bits,
+        excess: square.excess(),
+        drop_carries: square.drops_carries(),
+        offset: square.strong.then(|| step.stream(offset_stream(square))),
+    };
+    Step {
+        word_bits: square.word_bits,
+        width,
+        operations: step.operations,
+        streams: step.streams,
+        sums,
+        count: square.elements.div_ceil(lanes),
+        per_group: 1,
+        group_bytes: lanes * square.element_bits / 8,
+        key_step: lanes * LANE_BYTES,
+        key_reuse: None,
+        finish,
+    }
 }
 
-impl StepFamily for Square {
-    fn key_copies(&self) -> Vec<KeyCopy> {
-        let (word, end) = (self.word_bits / 8, self.offset_start());
-        let words = (0..streams(self)).map(|index| KeyCopy {
-            from: index * word..end,
-            from_step: self.key_element_bytes(),
-            to: stream(self, index)..stream(self, index + 1),
-            to_step: LANE_BYTES,
-            run: if index < self.element_words() { word } else { 1 },
-        });
-        let (start, run) =
-            (stream(self, streams(self)), self.element_bits / 8 + usize::from(!self.truncates()));
-        let offset = KeyCopy {
-            from: end..end + run,
-            from_step: run,
-            to: start..start + run,
-            to_step: run,
-            run,
-        };
-        words.chain(self.strong.then_some(offset)).collect()
-    }
+/// Word `index` of every key element. A residue has one more byte, at the index after its words.
+fn word_stream(square: &Square, index: usize) -> Stream {
+    let word = square.word_bits / 8;
+    let run = if index < square.element_words() { word } else { 1 };
+    Pattern::strided(square.key_element_bytes(), run, LANE_BYTES, square.offset_start())
+        .stream(index * word, LANE_BYTES * square.elements)
+}
 
-    fn step(&self, isa: Option<&Isa>) -> Option<Step> {
-        // No vector multiplies 64-bit words.
-        if isa.is_some_and(|isa| self.word_bits == 64 || !isa.spreads || isa.specialty.is_some()) {
-            return None;
-        }
-        let lanes = isa.map_or(1, |isa| isa.vector_bytes / LANE_BYTES);
-        let mut step = StepBuilder::default();
-        let (limbs, top) = add_key(self, &mut step, isa);
-        let columns = square_columns(self, &mut step, &limbs, top);
-        let sums = step.accumulate(&columns);
-        Some(Step {
-            word_bits: self.word_bits,
-            load_bytes: isa.map_or(self.word_bits / 8, |isa| isa.vector_bytes),
-            operations: step.operations,
-            sums,
-            count: self.elements.div_ceil(lanes),
-            per_group: 1,
-            group_bytes: lanes * self.element_bits / 8,
-            key_step: lanes * LANE_BYTES,
-            key_reuse: None,
-            finish: Finish::Columns {
-                columns: columns.len(),
-                bits: self.element_bits,
-                excess: self.excess(),
-                drop_carries: self.drops_carries(),
-                offset: self.strong.then(|| stream(self, streams(self))),
-            },
-        })
-    }
+/// The offset that a strongly universal hash adds to its result.
+fn offset_stream(square: &Square) -> Stream {
+    let start = square.offset_start();
+    let bytes = square.element_bits / 8 + usize::from(!square.truncates());
+    Pattern::strided(bytes, bytes, bytes, start + bytes).stream(start, bytes)
 }
 
 /// Word `index` of each lane's element.
-fn message_word(square: &Square, step: &mut StepBuilder, isa: Option<&Isa>, index: usize) -> Value {
-    let Some(isa) = isa else { return step.push(Message(index * square.word_bits / 8)) };
-    let (words, per_vector) = (square.element_words(), isa.vector_bytes / 4);
+fn message_word(square: &Square, step: &mut StepBuilder, width: Width, index: usize) -> Value {
+    let Width::Vector(bytes) = width else {
+        return step.push(Message(index * square.word_bits / 8));
+    };
+    let (words, per_vector) = (square.element_words(), bytes / 4);
     let last_word = (per_vector / 2 - 1) * words + index;
     (0..=last_word / per_vector).fold(step.push(Zero), |into, vector| {
-        let from = step.push(Message(vector * isa.vector_bytes));
+        let from = step.push(Message(vector * bytes));
         let first = index as i32 - (vector * per_vector) as i32;
         step.push(Spread { into, from, first, step: words as i32 })
     })
 }
 
-/// The words of message + key, and what lies above them. Multiplying ignores a word's carry bit.
-fn add_key(
-    square: &Square,
-    step: &mut StepBuilder,
-    isa: Option<&Isa>,
-) -> (Vec<Value>, Option<Value>) {
+/// Returns the words of message + key, and the part above them unless the variant drops it. Each
+/// word keeps its carry in its high half, which multiplication ignores.
+fn add_key(square: &Square, step: &mut StepBuilder, width: Width) -> (Vec<Value>, Option<Value>) {
     let mut limbs: Vec<Value> = Vec::new();
     for index in 0..square.element_words() {
-        let (word, key) =
-            (message_word(square, step, isa, index), step.push(Key(stream(square, index))));
+        let word = message_word(square, step, width, index);
+        let key = step.key(word_stream(square, index));
         let mut limb = step.push(Add(word, key));
         if let Some(&below) = limbs.last() {
             let carry = step.push(High(below));
@@ -103,13 +92,14 @@ fn add_key(
     }
     let mut top = limbs.last().filter(|_| !square.wraps()).map(|&last| step.push(High(last)));
     if square.has_residue_keys() {
-        let key_top = step.push(Key(stream(square, limbs.len())));
+        let key_top = step.key(word_stream(square, limbs.len()));
         step.add_to(&mut top, key_top);
     }
     (limbs, top)
 }
 
-/// The square, as one unreduced column for each word.
+/// The square of `limbs` and `top` by schoolbook multiplication. Column k is the sum of the partial
+/// products that have weight 2^(k·word), without the carries between columns.
 fn square_columns(
     square: &Square,
     step: &mut StepBuilder,
@@ -117,7 +107,8 @@ fn square_columns(
     top: Option<Value>,
 ) -> Vec<Option<Value>> {
     let words = limbs.len();
-    // Where every carry is dropped, a product's high half does no harm in its low half's column.
+    // The variants that drop every carry keep only the low word of each column. There a product can
+    // be added without first clearing its high half.
     let exact = !matches!(square.variant, Variant::C2 | Variant::E);
     let mut columns = vec![None; 2 * words + usize::from(top.is_some())];
     let add_product =
@@ -129,7 +120,8 @@ fn square_columns(
             step.add_to(&mut columns[i + j + 1], high);
         };
 
-    // The paper's saving: products of two different words are taken once, then doubled.
+    // This is why squaring is cheaper than multiplying: each product of two different words is
+    // computed once and then doubled.
     for i in 0..words {
         (i + 1..words).for_each(|j| add_product(step, &mut columns, i, j));
         if let Some(top) = top {

@@ -1,152 +1,234 @@
-//! One step of a multiply-and-add kernel, as plain data.
+//! One step of a multiply-and-add kernel (NH, MMH or Square Hash), as plain data.
+//!
+//! These families all compute sums of products, so a kernel repeats one *step* along the block. A
+//! step loads the next vectors of the message and the key, and adds their products to some running
+//! sums. After the last step, the lanes of each sum are added up, and [`Finish`] says how those
+//! totals become the result. Portable code is the special case in which a vector is one integer.
+//!
+//! A step is a list of operations in static single assignment form: each refers to its operands by
+//! their index in the list.
 
+use super::Stream;
 use std::collections::HashMap;
 
-/// The result of an earlier operation of the step.
+/// The result of an operation, identified by that operation's index in the step.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Value(pub(crate) usize);
 
-/// An operation on whole vectors. The core's `primitives/sse2.rs` defines most of them.
+/// An operation on whole vectors. A *word* has the family's word size, and a *double word* twice
+/// that. Each operation is printed as a primitive, which `core/src/primitives/sse2.rs` documents.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Operation {
     Zero,
-    /// A running sum, as the step finds it.
+    /// The value that this running sum has at the start of the step.
     Sum(usize),
-    /// A load, this many bytes into the step's part of the message.
+    /// Loads the message, at this offset from the step's position.
     Message(usize),
-    /// A load, this many bytes after the step's place in the key table.
+    /// Loads the step's vector of the key stream with this index.
     Key(usize),
-    /// The same, but never kept in a register for a later step.
-    FreshKey(usize),
+    /// Reverses the bytes of each word.
     SwapBytes(Value),
-    /// The even (0) or odd (1) runs of two vectors.
+    /// Takes the even (`side` 0) or odd (`side` 1) runs of `run` bytes from two vectors. With
+    /// `in_lanes`, each 16-byte lane of the result comes from the same lane of the operands.
     Unzip {
         pair: [Value; 2],
         run: usize,
         side: usize,
+        in_lanes: bool,
     },
+    /// The low half of the first vector and the high half of the second.
+    BlendHalves(Value, Value),
+    /// Moves word `first` + k·`step` of `from`, if there is one, to double word k of `into`.
     Spread {
         into: Value,
         from: Value,
         first: i32,
         step: i32,
     },
-    /// In a step that overhangs the message, zeroes the lanes past its end.
-    Trim(Value),
+    /// In a step that extends past the end of the message, zeroes the words that are past the end.
+    /// `in_lanes` says that the words are in the order that `Unzip` then produces.
+    Trim {
+        value: Value,
+        in_lanes: bool,
+    },
+    /// Adds words, without carries between them.
     AddWords(Value, Value),
-    /// Addition of double words.
+    /// Adds double words.
     Add(Value, Value),
+    /// The low word of each double word.
     Low(Value),
+    /// The high word of each double word, moved down.
     High(Value),
+    /// Multiplies the low words of the double words.
     Multiply(Value, Value),
+    /// Adds the products of all the words to the double words of `sum`, in any arrangement.
     Dot {
         sum: Value,
         factors: [Value; 2],
         signed: bool,
-        /// Whether it is the one instruction of `Specialty::FusedDot`.
-        fused: bool,
+    },
+    /// Adds the products of the low words of the double words to `sum`.
+    DotLow {
+        sum: Value,
+        factors: [Value; 2],
+        signed: bool,
     },
 }
 
 /// How the totals of the sums become the result.
+#[derive(Clone, Copy)]
 pub(crate) enum Finish {
-    /// Each total is written as it is.
+    /// The totals are the result.
     Totals,
-    /// Each total is cut to 64 bits, reduced modulo 2^32 + `excess` and truncated.
+    /// Each 64-bit total is reduced modulo 2^32 + `excess`, and truncated to 32 bits.
     Wrapped { excess: u8 },
-    /// Each `columns` totals are the columns of a number, reduced modulo 2^`bits` + `excess`.
+    /// Each group of `columns` totals holds the unreduced digits of one number, in base 2^word.
+    /// That number is reduced modulo 2^`bits` + `excess`.
     Columns {
         columns: usize,
         bits: usize,
         excess: u8,
         /// Whether the columns below 2^(2·`bits`) lose their carries.
         drop_carries: bool,
-        /// Where the key table holds an offset to add to the result.
+        /// The key stream, if any, that holds an offset to add to the result.
         offset: Option<usize>,
     },
 }
 
-/// How a step's key vectors come up again in later steps.
+/// In Toeplitz NH the passes use shifted copies of one key. So a later step may load, for an
+/// earlier pass, a vector that this step has loaded already.
+#[derive(Clone)]
 pub(crate) struct KeyReuse {
-    /// How many lie between the pass that first loads one and the pass that last does.
+    /// The registers that it takes to keep every vector from its first use to its last.
     pub(crate) live_vectors: usize,
-    /// If passes are a group apart: the loads for the right factors. Without those, each pass
-    /// keeps just one vector for later.
-    pub(crate) right_keys: Option<Vec<Value>>,
+    /// If the passes are exactly one group apart, the streams of the right factors. When those are
+    /// loaded again each time, each pass needs only one register for its left factor's key.
+    pub(crate) right_streams: Option<Vec<usize>>,
 }
 
+/// What one load reads.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Width {
+    /// One word, into an integer that is twice as wide.
+    Integer,
+    /// A vector of this many bytes.
+    Vector(usize),
+}
+
+impl Width {
+    /// The widths for which steps are lowered.
+    pub(super) const ALL: [Self; 4] =
+        [Self::Integer, Self::Vector(16), Self::Vector(32), Self::Vector(64)];
+
+    pub(crate) fn bytes(self, word_bits: usize) -> usize {
+        match self {
+            Self::Integer => word_bits / 8,
+            Self::Vector(bytes) => bytes,
+        }
+    }
+}
+
+#[derive(Clone)]
 pub(crate) struct Step {
     pub(crate) word_bits: usize,
-    /// The bytes of a load.
-    pub(crate) load_bytes: usize,
+    pub(crate) width: Width,
     pub(crate) operations: Vec<Operation>,
+    /// The key streams that the operations and the finish refer to.
+    pub(crate) streams: Vec<Stream>,
     /// The new value of each running sum.
     pub(crate) sums: Vec<Value>,
-    /// The steps in a block.
+    /// The number of steps in a block.
     pub(crate) count: usize,
-    /// Steps come in groups; within one they read the message `load_bytes` apart.
+    /// The number of steps in a *group*, which is a contiguous piece of the message. It is 1 unless
+    /// NH's stride is wider than a load. Steps of one group start one load apart.
     pub(crate) per_group: usize,
-    /// The message bytes from one group to the next.
+    /// The length of a group.
     pub(crate) group_bytes: usize,
-    /// The key-table bytes from one step to the next.
+    /// The distance in each key stream from one step to the next.
     pub(crate) key_step: usize,
-    /// `None` if each key vector serves one step.
+    /// `None` if each key vector is used by only one step.
     pub(crate) key_reuse: Option<KeyReuse>,
     pub(crate) finish: Finish,
 }
 
 impl Operation {
-    pub(crate) fn operands(self) -> Vec<Value> {
+    /// The same operation, on the values that `replace` gives for its operands.
+    pub(crate) fn map_operands(self, mut replace: impl FnMut(Value) -> Value) -> Self {
         use Operation::*;
         match self {
-            Zero | Sum(_) | Message(_) | Key(_) | FreshKey(_) => vec![],
-            SwapBytes(a) | Trim(a) | Low(a) | High(a) => vec![a],
-            AddWords(a, b) | Add(a, b) | Multiply(a, b) => vec![a, b],
-            Unzip { pair, .. } => pair.to_vec(),
-            Spread { into, from, .. } => vec![into, from],
-            Dot { sum, factors: [a, b], .. } => vec![sum, a, b],
+            Zero | Sum(_) | Message(_) | Key(_) => self,
+            SwapBytes(a) => SwapBytes(replace(a)),
+            Low(a) => Low(replace(a)),
+            High(a) => High(replace(a)),
+            Trim { value, in_lanes } => Trim { value: replace(value), in_lanes },
+            BlendHalves(a, b) => BlendHalves(replace(a), replace(b)),
+            AddWords(a, b) => AddWords(replace(a), replace(b)),
+            Add(a, b) => Add(replace(a), replace(b)),
+            Multiply(a, b) => Multiply(replace(a), replace(b)),
+            Unzip { pair, run, side, in_lanes } => {
+                Unzip { pair: pair.map(replace), run, side, in_lanes }
+            }
+            Spread { into, from, first, step } => {
+                Spread { into: replace(into), from: replace(from), first, step }
+            }
+            Dot { sum, factors, signed } => {
+                Dot { sum: replace(sum), factors: factors.map(replace), signed }
+            }
+            DotLow { sum, factors, signed } => {
+                DotLow { sum: replace(sum), factors: factors.map(replace), signed }
+            }
         }
+    }
+
+    /// The operands, in the order in which the primitive takes them.
+    pub(crate) fn operands(self) -> Vec<Value> {
+        let mut operands = Vec::new();
+        self.map_operands(|value| {
+            operands.push(value);
+            value
+        });
+        operands
     }
 }
 
 impl Step {
-    /// Where step `index` starts in the message.
+    pub(crate) fn load_bytes(&self) -> usize {
+        self.width.bytes(self.word_bits)
+    }
+
+    /// The position of step `index` in the message.
     pub(crate) fn message_offset(&self, index: usize) -> usize {
-        index / self.per_group * self.group_bytes + index % self.per_group * self.load_bytes
+        index / self.per_group * self.group_bytes + index % self.per_group * self.load_bytes()
     }
 
-    /// How far a step reads into the message.
+    /// How far past its position a step reads the message.
     pub(crate) fn message_span(&self) -> usize {
-        self.span(|operation| if let Operation::Message(at) = *operation { Some(at) } else { None })
-    }
-
-    /// How far a step reads into the key table.
-    pub(crate) fn key_span(&self) -> usize {
-        self.span(|operation| match *operation {
-            Operation::Key(at) | Operation::FreshKey(at) => Some(at),
+        let offsets = self.operations.iter().filter_map(|operation| match *operation {
+            Operation::Message(at) => Some(at),
             _ => None,
-        })
+        });
+        offsets.max().unwrap_or(0) + self.load_bytes()
     }
 
-    fn span(&self, offset: fn(&Operation) -> Option<usize>) -> usize {
-        self.operations.iter().filter_map(offset).max().unwrap_or(0) + self.load_bytes
+    /// For NH, the number of vectors of the message that one step consumes: 1 or 2.
+    pub(crate) fn message_vectors(&self) -> usize {
+        self.group_bytes.div_ceil(self.per_group * self.load_bytes())
     }
 
     pub(crate) fn loads(&self) -> usize {
-        use Operation::{FreshKey, Key, Message};
-        self.number_of(|operation| matches!(operation, Message(_) | Key(_) | FreshKey(_)))
+        self.number_of(|operation| matches!(operation, Operation::Message(_) | Operation::Key(_)))
     }
 
-    /// The multiplications and dot products.
+    /// The number of multiplications and dot products.
     pub(crate) fn products(&self) -> usize {
-        use Operation::{Dot, Multiply};
-        self.number_of(|operation| matches!(operation, Multiply(..) | Dot { .. }))
+        use Operation::{Dot, DotLow, Multiply};
+        self.number_of(|operation| matches!(operation, Multiply(..) | Dot { .. } | DotLow { .. }))
     }
 
-    /// The other operations that cost an instruction.
+    /// The number of operations that cost an instruction, other than loads and products.
     pub(crate) fn others(&self) -> usize {
         use Operation::{Sum, Trim, Zero};
-        let free = self.number_of(|operation| matches!(operation, Zero | Sum(_) | Trim(_)));
+        let free = self.number_of(|operation| matches!(operation, Zero | Sum(_) | Trim { .. }));
         self.operations.len() - self.loads() - self.products() - free
     }
 
@@ -155,27 +237,43 @@ impl Step {
     }
 }
 
-/// Collects a step's operations, and gives equal ones the same value.
+/// Collects a step's operations. Pushing an operation twice gives the same value, which eliminates
+/// common subexpressions.
 #[derive(Default)]
-pub(super) struct StepBuilder {
-    pub(super) operations: Vec<Operation>,
+pub(crate) struct StepBuilder {
+    pub(crate) operations: Vec<Operation>,
+    pub(super) streams: Vec<Stream>,
     known: HashMap<Operation, Value>,
 }
 
 impl StepBuilder {
-    pub(super) fn push(&mut self, operation: Operation) -> Value {
+    pub(crate) fn push(&mut self, operation: Operation) -> Value {
         *self.known.entry(operation).or_insert_with(|| {
             self.operations.push(operation);
             Value(self.operations.len() - 1)
         })
     }
 
-    /// Adds `term` to a total that may not have begun.
+    /// The index of `stream` among the step's streams, to which it is added if it is new.
+    pub(super) fn stream(&mut self, stream: Stream) -> usize {
+        self.streams.iter().position(|known| *known == stream).unwrap_or_else(|| {
+            self.streams.push(stream);
+            self.streams.len() - 1
+        })
+    }
+
+    /// Loads the step's vector of `stream`.
+    pub(super) fn key(&mut self, stream: Stream) -> Value {
+        let index = self.stream(stream);
+        self.push(Operation::Key(index))
+    }
+
+    /// Adds `term` to `total`, which is `None` until its first term.
     pub(super) fn add_to(&mut self, total: &mut Option<Value>, term: Value) {
         *total = Some(total.map_or(term, |total| self.push(Operation::Add(total, term))));
     }
 
-    /// The running sums after each has received its term.
+    /// Adds each term to the running sum with the same index, and returns the new sums.
     pub(super) fn accumulate(&mut self, terms: &[Option<Value>]) -> Vec<Value> {
         let mut next = |(index, term): (usize, &Option<Value>)| {
             let sum = self.push(Operation::Sum(index));

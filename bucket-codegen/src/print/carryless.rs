@@ -39,6 +39,7 @@ pub(super) fn module(
             let values = [
                 ("features", &*features),
                 ("hide_key", if code.hides_key { "let key = array(opaque(key), 0);" } else { "" }),
+                ("prefetch_above", &code.prefetch_above.to_string()),
                 ("block", &block.to_string()),
                 ("result", &result.to_string()),
             ];

@@ -2,7 +2,6 @@
 
 use super::Printer;
 use super::text::{Text, written};
-use crate::lower::table_bytes;
 use crate::schedule::Key;
 use bucket_core::__generator::STREAMING_BYTES;
 
@@ -44,30 +43,30 @@ impl Printer<'_> {
         text.line("::core::unreachable!(\"this kernel was generated for another CPU\")");
     }
 
-    /// What `run_blocks` takes before its input, given the key table.
+    /// The arguments that `run_blocks` takes before its input, given the key table. A module with a
+    /// table decides for itself which lengths to prefetch, so it is passed only the caller's hint.
     pub(super) fn first_argument(&self, table: &str) -> String {
         match self.kernel.key {
             Key::InCode => format!("input.len() >= {STREAMING_BYTES}"),
-            _ => table.into(),
+            _ => format!("{table}, false"),
         }
     }
 
     /// The same for input that is known to come from main memory.
-    pub(super) fn first_argument_from_memory<'a>(&self, table: &'a str) -> &'a str {
-        if matches!(self.kernel.key, Key::InCode) { "true" } else { table }
+    pub(super) fn first_argument_from_memory(&self, table: &str) -> String {
+        if matches!(self.kernel.key, Key::InCode) {
+            "true".into()
+        } else {
+            format!("{table}, true")
+        }
     }
 
     /// `run_blocks`, `run_padded` if the family takes short blocks, and `passes_on`.
     pub(super) fn dispatchers(&self, names: &Names<'_>) -> String {
         let Names { backend, has, known, modules } = names;
-        let key = match &self.kernel.key {
-            Key::Table(table) => Some(table.len()),
-            Key::AtRunTime(copies) => Some(table_bytes(copies)),
-            Key::InCode | Key::InTableHash => None,
-        };
-        let key = key.map(|length| format!("key: &[u8; {length}], "));
-        let (first, parameter) =
-            key.as_deref().map_or(("streaming", "streaming: bool, "), |key| ("key", key));
+        let key = self.kernel.key.table_bytes().map(|length| format!("key: &[u8; {length}], "));
+        let (key, key_parameter) =
+            key.as_deref().map_or(("", ""), |parameter| ("key, ", parameter));
         let short = self.kernel.takes_short_inputs();
         written(|text| {
             for name in ["blocks"].into_iter().chain(short.then_some("padded")) {
@@ -75,11 +74,14 @@ impl Printer<'_> {
                     "/// Runs `hash_{name}` in the fastest module that `backend` allows."
                 ));
                 text.line("#[inline]");
-                let parameters =
-                    format!("backend: {backend}, {parameter}input: &[u8], output: &mut [u8]");
+                let (hint, hint_parameter) =
+                    if name == "blocks" { ("streaming, ", "streaming: bool, ") } else { ("", "") };
+                let parameters = format!(
+                    "backend: {backend}, {key_parameter}{hint_parameter}input: &[u8], output: &mut [u8]"
+                );
                 text.block(&format!("fn run_{name}({parameters})"), |text| {
                     text.line("let _ = backend;");
-                    let call = format!("hash_{name}({first}, input, output)");
+                    let call = format!("hash_{name}({key}{hint}input, output)");
                     self.dispatch(
                         text,
                         |needs| format!("{has}(backend, {:#x})", needs & known),
@@ -90,7 +92,7 @@ impl Printer<'_> {
                 text.line("");
             }
             let block = self.kernel.family.input_bytes();
-            let hash = format!("run_blocks(backend, {first}, input, output)");
+            let hash = format!("run_blocks(backend, {key}streaming, input, output)");
             let hash = match short {
                 true => format!(
                     "if input.len() < {block} {{ run_padded(backend, key, input, output) }} else {{ {hash} }}"
@@ -101,11 +103,9 @@ impl Printer<'_> {
             text.lines(
                 "/// Whether every path of one back end gives the known answers.\n#[inline]",
             );
-            let parameters =
-                format!("backend: {backend}, {}scratch: &mut [u8]", key.as_deref().unwrap_or(""));
-            text.block(&format!("fn passes_on({parameters}) -> bool"), |text| match key {
-                Some(_) => text.line(&passes),
-                None => text.line(&format!("[false, true].iter().all(|&streaming| {passes})")),
+            let parameters = format!("backend: {backend}, {key_parameter}scratch: &mut [u8]");
+            text.block(&format!("fn passes_on({parameters}) -> bool"), |text| {
+                text.line(&format!("[false, true].iter().all(|&streaming| {passes})"));
             });
         })
     }

@@ -1,21 +1,26 @@
-//! The end of a multiply-and-add kernel: from running sums to the result's bytes.
+//! Prints the body of a multiply-and-add kernel's `finish`, which turns the sums into the result.
 
-use super::step::Spelling;
+use super::step::primitive;
 use super::text::{Text, list};
-use crate::lower::{Finish, Step};
+use crate::lower::{Finish, Step, Width};
 
 pub(super) fn reads_key(step: &Step) -> bool {
     matches!(step.finish, Finish::Columns { offset: Some(_), .. })
 }
 
-/// Statements that read `sums` and `key`, and give a result of `output_bytes` bytes.
-pub(super) fn statements(text: &mut Text, step: &Step, spelling: Spelling, output_bytes: usize) {
+/// The statements read `sums` and `key`, and evaluate to a result of `output_bytes` bytes.
+pub(super) fn statements(
+    text: &mut Text,
+    step: &Step,
+    stream_starts: &[usize],
+    output_bytes: usize,
+) {
     let (sums, word_bits) = (step.sums.len(), step.word_bits);
-    // A vector primitive gives 16 bytes of totals.
-    let together = if spelling.is_vector { 64 / word_bits } else { 1 };
+    // A vector primitive adds up the lanes of several sums at once, and returns 16 bytes of totals.
+    let together = if step.width == Width::Integer { 1 } else { 64 / word_bits };
     let totals = (0..sums).step_by(together).map(|first| {
         let sum = |index| if index < sums { format!("sums[{index}]") } else { "zero()".into() };
-        format!("{}([{}])", spelling.name("totals", 2), list((first..first + together).map(sum)))
+        format!("{}([{}])", primitive(step, "totals", 2), list((first..first + together).map(sum)))
     });
     text.line(&format!("let all = [{}];", list(totals)));
     let total = |index: usize| format!("total{}(all, {index})", 2 * word_bits);
@@ -25,8 +30,7 @@ pub(super) fn statements(text: &mut Text, step: &Step, spelling: Spelling, outpu
         Finish::Wrapped { excess } => (0..sums)
             .map(|index| {
                 let (total, at) = (total(index), 4 * index);
-                let columns = format!("&[{total} & {word_mask}, {total} >> 32, 0]");
-                format!("reduce::<1>({columns}, {excess}, piece_mut(&mut output, {at}, 4));")
+                format!("reduce_total({total}, {excess}, piece_mut(&mut output, {at}, 4));")
             })
             .collect(),
         Finish::Columns { columns, bits, excess, drop_carries, offset } => {
@@ -51,12 +55,13 @@ pub(super) fn statements(text: &mut Text, step: &Step, spelling: Spelling, outpu
                     "reduce::<{words}>({columns}, {excess}, piece_mut(&mut output, {at}, {length}));"
                 )
             };
-            let offset = offset.map(|at| match length == bits / 8 {
-                true => format!("add_wrapping(&mut output, after(key, {at}));"),
-                false => {
-                    format!("add_residue::<{words}>(&mut output, after(key, {at}), {excess});")
-                }
-            });
+            let offset =
+                offset.map(|stream| stream_starts[stream]).map(|at| match length == bits / 8 {
+                    true => format!("add_wrapping(&mut output, after(key, {at}));"),
+                    false => {
+                        format!("add_residue::<{words}>(&mut output, after(key, {at}), {excess});")
+                    }
+                });
             (0..sums / columns).map(result).chain(offset).collect()
         }
     };

@@ -8,8 +8,7 @@ use super::dispatch::Names;
 use super::text::{Text, list, written};
 use super::{Declaration, Printer, UNFORMATTED};
 use crate::answers::TEST_SEED_BYTE;
-use crate::lower::table_bytes;
-use crate::schedule::Key;
+use crate::schedule::{Key, table_bytes};
 use bucket_core::__generator::parameters;
 use bucket_core::Family;
 
@@ -195,7 +194,7 @@ impl Printer<'_> {
     fn methods(&self, table: &str, filled: impl Fn(&str, &[(&str, &str)]) -> String) -> String {
         let first = self.first_argument(table);
         let (inline, padded) = match self.kernel.takes_short_inputs() {
-            true => ("#[inline]", format!("run_padded(self.backend, {first}, input, output);")),
+            true => ("#[inline]", format!("run_padded(self.backend, {table}, input, output);")),
             // Inlined, the copy of a block would enlarge the caller's stack frame.
             false => (
                 "#[inline(never)]",
@@ -208,7 +207,7 @@ impl Printer<'_> {
         };
         let parts = [
             ("first", &*first),
-            ("first_from_memory", self.first_argument_from_memory(table)),
+            ("first_from_memory", &self.first_argument_from_memory(table)),
             ("inline", inline),
             ("padded", &padded),
             ("backend", &backend),

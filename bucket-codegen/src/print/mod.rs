@@ -22,8 +22,8 @@ pub(crate) use timing::Timing;
 
 use crate::answers::Answers;
 use crate::isa::Isa;
-use crate::lower::KeyCopy;
-use crate::schedule::{Code, Key, Module, Scheduled};
+use crate::lower::Pattern;
+use crate::schedule::{Code, Key, KeyCopy, Module, Scheduled};
 use bucket_core::__generator::source;
 use primitives::with_primitives;
 use text::{Text, written};
@@ -168,10 +168,13 @@ fn key_table(text: &mut Text, table: &[u8]) {
 fn prepare_function(text: &mut Text, copies: &[KeyCopy]) {
     text.lines("\n/// Rearranges key material into the zeroed table that the steps load from.");
     text.block("pub(crate) fn prepare(material: &[u8], table: &mut [u8])", |text| {
-        for KeyCopy { from, from_step, to, to_step, run } in copies {
-            let from = format!("piece(material, {}, {})", from.start, from.len());
+        for KeyCopy { origin, pattern: Pattern { period, offsets, run, slot, end }, to } in copies {
+            let from = format!("piece(material, {origin}, {})", end - origin);
             let to = format!("piece_mut(table, {}, {})", to.start, to.len());
-            text.line(&format!("copy_runs({from}, {from_step}, {to}, {to_step}, {run});"));
+            text.line(&match offsets[..] {
+                [0] => format!("copy_runs({from}, {period}, {to}, {slot}, {run});"),
+                _ => format!("gather_runs::<{run}>({from}, {period}, {to}, &{offsets:?});"),
+            });
         }
     });
 }

@@ -4,8 +4,7 @@ use super::Printer;
 use super::linked::family_constant;
 use super::primitives::with_primitives;
 use super::text::{Text, written};
-use crate::lower::table_bytes;
-use crate::schedule::{Code, Key};
+use crate::schedule::{Code, Key, table_bytes};
 use bucket_core::__generator::parameters;
 
 impl Printer<'_> {

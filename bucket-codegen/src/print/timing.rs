@@ -46,7 +46,7 @@ impl Printer<'_> {
             false => "hash_copy(backend, input, output);",
         };
         let first = self.first_argument_from_memory("&KEY.0");
-        let values = [("first_from_memory", first), ("padded", padded)];
+        let values = [("first_from_memory", &*first), ("padded", padded)];
         text.fill(include_str!("templates/standalone_timing.txt"), &values);
     }
 }

@@ -5,7 +5,7 @@
 //! the ending.
 
 use super::{Facts, Schedule};
-use crate::isa::{CACHE_LINE, Isa, Specialty};
+use crate::isa::{CACHE_LINE, Isa, L2_BYTES, Specialty};
 use bucket_core::__generator::Clnh;
 use std::ops::Range;
 
@@ -72,6 +72,9 @@ pub(crate) struct Code {
     /// Whether to hide the key's address, so that no part of it is hoisted onto the stack. That
     /// takes `unsafe`, which portable code may not have.
     pub(crate) hides_key: bool,
+    /// Inputs longer than this are prefetched, even if the caller does not say that they come from
+    /// memory.
+    pub(crate) prefetch_above: usize,
     /// The loop's body.
     pub(crate) group: Run,
     /// The powers that the loop defers.
@@ -98,6 +101,7 @@ pub(super) fn schedule(clnh: &Clnh, isa: Option<&Isa>) -> Option<(super::Code, F
     let code = Code {
         chained: clnh.is_chained(),
         hides_key: isa.is_some(),
+        prefetch_above: L2_BYTES,
         group: scheduler.group(1 << levels),
         deferred: (1..levels).filter(|_| clnh.is_chained()).collect(),
         remainders: (0..levels).rev().map(|level| scheduler.remainder(1 << level)).collect(),

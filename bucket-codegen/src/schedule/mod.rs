@@ -1,15 +1,19 @@
-//! Stage 4: the order of work on each instruction set. Every decision about speed is made here,
-//! and the result is plain data.
+//! Stage 4, scheduling: which instruction sets get a module, and in which order each does its work.
+//!
+//! Every decision about speed is made here. The result is plain data, which the printers only
+//! translate into Rust.
 
 pub(crate) mod carryless;
+mod key_table;
 pub(crate) mod multiply;
 mod order;
 pub(crate) mod xor;
 
+pub(crate) use key_table::{KeyCopy, KeyLayout, table_bytes};
 pub use order::Schedule;
 
 use crate::isa::{ISAS, Isa};
-use crate::lower::{Graph, KeyCopy, Lowered, fill_table, table_bytes};
+use crate::lower::{Graph, Lowered};
 use bucket_core::__generator::{Features, needs};
 use bucket_core::{Backend, Family};
 use zeroize::Zeroizing;
@@ -18,21 +22,21 @@ use zeroize::Zeroizing;
 pub(crate) struct Scheduled {
     pub(crate) family: Family,
     pub(crate) key: Key,
-    /// The portable module, then the vector ones, slowest first. None if it is table-driven.
+    /// The portable module, then the vector modules, slowest first. A table-driven kernel has none.
     pub(crate) modules: Vec<Module>,
-    /// Whether the kernel has no `unsafe`, and knows no back end but the portable one.
+    /// Whether the kernel is portable code only, without `unsafe` or a choice of back end.
     pub(crate) is_plain: bool,
 }
 
-/// Where a kernel's key ends up.
+/// Where a kernel keeps its key.
 pub(crate) enum Key {
     /// In the addresses of its instructions.
     InCode,
     /// In a constant table.
     Table(Zeroizing<Vec<u8>>),
-    /// In a table that these copies fill when the program runs.
+    /// In a table that these copies fill at run time.
     AtRunTime(Vec<KeyCopy>),
-    /// In a `TableHash`, when the program runs.
+    /// In a `TableHash` that is keyed at run time.
     InTableHash,
 }
 
@@ -47,21 +51,22 @@ pub(crate) struct Module {
 pub(crate) enum Code {
     PortableXor(xor::PortableCode),
     VectorXor(xor::VectorCode),
-    Multiply(multiply::Code),
+    Multiply(Box<multiply::Code>),
     Carryless(carryless::Code),
 }
 
-/// What the scheduler chose, and what that costs.
+/// What the scheduler chose and what that costs, for the report.
 pub(crate) struct Facts {
     pub(crate) schedule: Schedule,
     pub(crate) reason: String,
-    /// The estimated cost of each schedule that was weighed.
+    /// The estimated cost of each schedule that was considered.
     pub(crate) costs: Vec<(Schedule, usize)>,
-    /// The operation counts, in words.
+    /// A sentence that gives the operation counts.
     pub(crate) operations: String,
     pub(crate) registers: usize,
     pub(crate) spills: usize,
-    /// Whether the two counts above are ours to decide. If not, they estimate the compiler's.
+    /// Whether the generator allocates the registers itself. If the compiler does, `registers` and
+    /// `spills` are estimates.
     pub(crate) allocates_registers: bool,
     /// An estimate of the machine code's length.
     pub(crate) code_bytes: usize,
@@ -71,13 +76,13 @@ impl Scheduled {
     /// Schedules `lowered` for `backends`, each in the cheapest of `schedules`.
     pub(crate) fn new(
         family: &Family,
-        lowered: &Lowered<'_>,
+        lowered: &Lowered,
         material: Option<&[u8]>,
         schedules: &[Schedule],
         backends: &[Backend],
     ) -> Self {
-        // This holds even where the portable code is chosen as the faster, so that a kernel's
-        // interface does not change with the tuning.
+        // A kernel that could use vectors counts as a vector kernel even if portable code turns out
+        // to be faster. Otherwise retuning the cost model would change the kernel's interface.
         let could_use_vectors = |graph: &Graph| {
             let is_allowed =
                 |isa: &&Isa| backends.iter().any(|&it| needs(it).contains(isa.needs()));
@@ -92,11 +97,14 @@ impl Scheduled {
                 modules(backends, |isa| xor::schedule(graph, isa, schedules, may_be_unsafe)),
             ),
             Lowered::Multiply(steps) => {
-                let copies = steps.key_copies();
-                let length = table_bytes(&copies);
-                let schedule =
-                    |isa| Some(multiply::schedule(family, steps.step(isa)?, isa, length));
-                (Key::in_table(copies, material), modules(backends, schedule))
+                let chosen = choose(backends, |isa| multiply::choose_step(steps, isa));
+                let layout = KeyLayout::new(chosen.iter().flat_map(|(_, step)| &step.streams));
+                let module = |(isa, step)| {
+                    let (code, facts) = multiply::schedule(family, step, isa, &layout);
+                    Module { isa, code, facts }
+                };
+                let modules = chosen.into_iter().map(module).collect();
+                (Key::in_table(layout.copies, material), modules)
             }
             Lowered::Carryless(clnh) => {
                 let key = Key::in_table(vec![KeyCopy::whole(family.key_bytes())], material);
@@ -104,6 +112,15 @@ impl Scheduled {
             }
         };
         Self { family: *family, key, is_plain: modules.len() <= 1 && !may_be_unsafe, modules }
+    }
+
+    /// The most blocks that any multiplying module hashes together.
+    pub(crate) fn largest_batch(&self) -> usize {
+        let blocks = |module: &Module| match &module.code {
+            Code::Multiply(code) => code.batch.as_ref().map(|batch| batch.routine.blocks),
+            _ => None,
+        };
+        self.modules.iter().filter_map(blocks).max().unwrap_or(1)
     }
 
     /// Whether the modules have a `hash_padded` of their own.
@@ -115,8 +132,17 @@ impl Scheduled {
 impl Key {
     fn in_table(copies: Vec<KeyCopy>, material: Option<&[u8]>) -> Self {
         match material {
-            Some(material) => Self::Table(fill_table(&copies, material)),
+            Some(material) => Self::Table(key_table::fill(&copies, material)),
             None => Self::AtRunTime(copies),
+        }
+    }
+
+    /// The length of the key table, if there is one.
+    pub(crate) fn table_bytes(&self) -> Option<usize> {
+        match self {
+            Self::Table(table) => Some(table.len()),
+            Self::AtRunTime(copies) => Some(table_bytes(copies)),
+            Self::InCode | Self::InTableHash => None,
         }
     }
 
@@ -135,23 +161,34 @@ impl Module {
     }
 }
 
-/// The portable module, and each one that some CPU would pick on one of `backends`. `schedule`
-/// gives `None` for an instruction set that would not help.
+/// A module for each instruction set that [`choose`] selects.
 fn modules(
     backends: &[Backend],
     schedule: impl Fn(Option<&'static Isa>) -> Option<(Code, Facts)>,
 ) -> Vec<Module> {
-    let mut modules: Vec<Module> = Vec::new();
+    let module = |(isa, (code, facts))| Module { isa, code, facts };
+    choose(backends, schedule).into_iter().map(module).collect()
+}
+
+/// Selects portable code, and each instruction set that some CPU would use on one of `backends`,
+/// slowest first. `prepare` returns `None` for an instruction set that the family cannot use.
+fn choose<T>(
+    backends: &[Backend],
+    prepare: impl Fn(Option<&'static Isa>) -> Option<T>,
+) -> Vec<(Option<&'static Isa>, T)> {
+    let mut chosen: Vec<(Option<&'static Isa>, T)> = Vec::new();
     for isa in ISAS.iter().rev().map(Some).chain([None]) {
-        let is_picked = |isa: &Isa, backend: Backend| {
-            // The poorest CPU that allows `isa` here allows the fewest faster modules too.
+        // It is enough to test the minimal CPU that supports `isa`, because extra features can only
+        // enable faster modules.
+        let is_used = |isa: &Isa, backend: Backend| {
             let cpu = needs(backend).with(isa.extensions);
-            cpu.contains(isa.needs()) && !modules.iter().any(|faster| cpu.contains(faster.needs()))
+            let mut faster = chosen.iter().filter_map(|&(faster, _)| faster);
+            cpu.contains(isa.needs()) && !faster.any(|faster| cpu.contains(faster.needs()))
         };
-        if isa.is_none_or(|isa| backends.iter().any(|&backend| is_picked(isa, backend))) {
-            modules.extend(schedule(isa).map(|(code, facts)| Module { isa, code, facts }));
+        if isa.is_none_or(|isa| backends.iter().any(|&backend| is_used(isa, backend))) {
+            chosen.extend(prepare(isa).map(|prepared| (isa, prepared)));
         }
     }
-    modules.reverse();
-    modules
+    chosen.reverse();
+    chosen
 }

@@ -1,8 +1,9 @@
-//! NH's key layout for vectors.
+//! The key layout of the table-driven NH loops.
 //!
-//! A message falls into left and right factors, in alternating runs of one stride. Vector code
-//! deals those runs apart once for all passes. The key is stored already dealt: a *stream* holds
-//! every other run from some key word on, so each pass adds two plain, aligned loads.
+//! A message consists of left and right factors, in alternating runs of one stride. The vector loops
+//! separate the left runs from the right ones once for all passes. The key is stored already
+//! separated: a *stream* holds every other run from some key word on. So each pass adds two plain,
+//! aligned vectors of key.
 
 use crate::family::Nh;
 use crate::primitives::common::copy_runs;
@@ -28,7 +29,7 @@ impl Nh {
 
 /// Where each factor's key stream lies. Streams that are aligned shifts of each other are shared.
 #[derive(Clone)]
-pub struct NhLayout {
+pub(crate) struct NhLayout {
     starts: [u32; FACTORS],
     /// The bytes that each factor's stream owns; none where it shares an earlier one.
     lengths: [u32; FACTORS],
@@ -37,7 +38,7 @@ pub struct NhLayout {
 impl NhLayout {
     /// The layout of `nh`'s key.
     #[must_use]
-    pub const fn new(nh: &Nh) -> Self {
+    pub(crate) const fn new(nh: &Nh) -> Self {
         let word = nh.word_bits / 8;
         let half = (nh.words * word / 2).next_multiple_of(WIDEST_VECTOR);
         let (mut owners, mut advances) = ([0; FACTORS], [0; FACTORS]);
@@ -76,7 +77,7 @@ impl NhLayout {
 
     /// The length of all streams.
     #[must_use]
-    pub const fn table_bytes(&self) -> usize {
+    pub(crate) const fn table_bytes(&self) -> usize {
         let (mut total, mut factor) = (0, 0);
         while factor < FACTORS {
             total += self.lengths[factor] as usize;
@@ -88,13 +89,13 @@ impl NhLayout {
     /// Where the left and right key streams of `pass` start in the table.
     #[must_use]
     #[inline]
-    pub fn starts(&self, pass: usize) -> [usize; 2] {
+    pub(crate) fn starts(&self, pass: usize) -> [usize; 2] {
         [self.starts[2 * pass] as usize, self.starts[2 * pass + 1] as usize]
     }
 
     /// For each stream, its first byte in the key material and its place in the table.
     #[inline]
-    pub fn streams(&self, nh: &Nh) -> impl Iterator<Item = (usize, core::ops::Range<usize>)> {
+    fn streams(&self, nh: &Nh) -> impl Iterator<Item = (usize, core::ops::Range<usize>)> {
         (0..FACTORS).filter(|&factor| self.lengths[factor] > 0).map(|factor| {
             let start = self.starts[factor] as usize;
             (nh.origin(factor) * nh.word_bits / 8, start..start + self.lengths[factor] as usize)
@@ -113,6 +114,8 @@ impl NhLayout {
 /// At most one block to hash.
 pub(crate) struct NhJob<'a> {
     pub(crate) nh: &'a Nh,
+    /// The key material.
+    pub(crate) key: &'a [u8],
     pub(crate) layout: &'a NhLayout,
     pub(crate) table: &'a [u8],
     pub(crate) input: &'a [u8],

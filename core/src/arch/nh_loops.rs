@@ -113,6 +113,25 @@ macro_rules! nh_loops {
                             rest = later;
                         }
                     }
+                    // x86 multiplies the low halves of 64-bit lanes, so adjacent words need only a
+                    // shift. The key material is already in the order of the message.
+                    (4, false) if PRODUCT == U32 && cfg!(target_arch = "x86_64") => {
+                        let (vectors, _) = job.input.as_chunks::<{ 2 * BYTES }>();
+                        let mut keys = [vectors; COUNT];
+                        for (pass, keys) in keys.iter_mut().enumerate() {
+                            let key = &job.key[(first_pass + pass) * job.nh.shift * 4..];
+                            *keys = &key.as_chunks().0[..vectors.len()];
+                        }
+                        for (index, pair) in vectors.iter().enumerate() {
+                            for (sum, keys) in sums.iter_mut().zip(keys) {
+                                let a = add32(load(pair, 0), load(&keys[index], 0));
+                                let b = add32(load(pair, BYTES), load(&keys[index], BYTES));
+                                let products = add64(multiply(a, high(a)), multiply(b, high(b)));
+                                *sum = add64(*sum, products);
+                            }
+                        }
+                        (done, rest) = (vectors.len() * BYTES, &rest[size_of_val(vectors)..]);
+                    }
                     (2, false) if PRODUCT < U32 => pairs!(2, false),
                     (4, false) => pairs!(4, false),
                     (8, false) => pairs!(8, false),

@@ -133,22 +133,43 @@ pub fn multiply(a: Vector, b: Vector) -> Vector {
 #[target_feature(enable = "avx2")]
 pub fn unzip(first: Vector, second: Vector, run: usize) -> (Vector, Vector) {
     // After this exchange each 128-bit lane holds neighbours, so in-lane shuffles keep the order.
-    let (mut first, mut second) = exchange(first, second, 16);
+    let (first, second) = exchange(first, second, 16);
+    if run == 16 { (first, second) } else { unzip_lanes(first, second, run) }
+}
+
+/// `unzip` on the low 128-bit lanes of two vectors, and separately on their high lanes. `run` is 2, 4
+/// or 8.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn unzip_lanes(mut first: Vector, mut second: Vector, run: usize) -> (Vector, Vector) {
     if run == 2 {
         let order = _mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15);
-        (first, second) = (shuffle_bytes(first, order), shuffle_bytes(second, order));
+        // Without `pin`, the optimiser turns the four shuffles into eight.
+        (first, second) = (pin(shuffle_bytes(first, order)), pin(shuffle_bytes(second, order)));
     }
-    match run {
-        2 | 8 => exchange(first, second, 8),
-        4 => {
-            let (first, second) = (_mm256_castsi256_ps(first), _mm256_castsi256_ps(second));
-            (
-                _mm256_castps_si256(_mm256_shuffle_ps::<0x88>(first, second)),
-                _mm256_castps_si256(_mm256_shuffle_ps::<0xdd>(first, second)),
-            )
-        }
-        _ => (first, second),
+    if run != 4 {
+        return exchange(first, second, 8);
     }
+    let (first, second) = (_mm256_castsi256_ps(first), _mm256_castsi256_ps(second));
+    (
+        _mm256_castps_si256(_mm256_shuffle_ps::<0x88>(first, second)),
+        _mm256_castps_si256(_mm256_shuffle_ps::<0xdd>(first, second)),
+    )
+}
+
+/// `keep` for a result of `unzip_lanes`, which is that of `unzip` with its second and third 8 bytes
+/// exchanged.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn keep_lanes(value: Vector, count: usize) -> Vector {
+    _mm256_and_si256(value, _mm256_permute4x64_epi64::<0xd8>(load(prefix_mask(count), 0)))
+}
+
+/// The low 128 bits of `low` and the high 128 bits of `high`.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn blend_halves(low: Vector, high: Vector) -> Vector {
+    _mm256_blend_epi32::<0xf0>(low, high)
 }
 
 #[inline]
@@ -197,6 +218,18 @@ pub fn dot_u32(sum: Vector, a: Vector, b: Vector) -> Vector {
 #[target_feature(enable = "avx2")]
 pub fn dot_i32(sum: Vector, a: Vector, b: Vector) -> Vector {
     pin(add64(sum, pin(add64(_mm256_mul_epi32(a, b), _mm256_mul_epi32(odd(a), odd(b))))))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn dot_low_u32(sum: Vector, a: Vector, b: Vector) -> Vector {
+    pin(add64(sum, multiply(a, b)))
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn dot_low_i32(sum: Vector, a: Vector, b: Vector) -> Vector {
+    pin(add64(sum, _mm256_mul_epi32(a, b)))
 }
 
 #[inline]

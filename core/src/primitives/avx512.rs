@@ -240,6 +240,18 @@ pub fn dot_i32(sum: Vector, a: Vector, b: Vector) -> Vector {
 
 #[inline]
 #[target_feature(enable = "avx512bw,avx512vl")]
+pub fn dot_low_u32(sum: Vector, a: Vector, b: Vector) -> Vector {
+    pin(add64(sum, multiply(a, b)))
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vl")]
+pub fn dot_low_i32(sum: Vector, a: Vector, b: Vector) -> Vector {
+    pin(add64(sum, _mm512_mul_epi32(a, b)))
+}
+
+#[inline]
+#[target_feature(enable = "avx512bw,avx512vl")]
 pub fn totals32([a, b, c, d]: [Vector; 4]) -> [u8; 16] {
     let ab = add32(_mm512_unpacklo_epi32(a, b), _mm512_unpackhi_epi32(a, b));
     let cd = add32(_mm512_unpacklo_epi32(c, d), _mm512_unpackhi_epi32(c, d));

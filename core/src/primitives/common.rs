@@ -52,6 +52,22 @@ pub fn copy_runs(from: &[u8], from_step: usize, to: &mut [u8], to_step: usize, r
     }
 }
 
+/// Fills `to` with runs of `RUN` bytes: those at `offsets` in the first `from_step` bytes of `from`,
+/// then those in the next, and so on. Bytes past the end of `from` are zero.
+#[inline]
+pub fn gather_runs<const RUN: usize>(
+    from: &[u8],
+    from_step: usize,
+    to: &mut [u8],
+    offsets: &[usize],
+) {
+    for (period, runs) in to.as_chunks_mut::<RUN>().0.chunks_exact_mut(offsets.len()).enumerate() {
+        for (run, offset) in runs.iter_mut().zip(offsets) {
+            *run = window(from, period * from_step + offset);
+        }
+    }
+}
+
 /// Hides where `bytes` are, so that the optimiser loads from them again. Otherwise it would hoist a
 /// whole key out of a loop, run out of registers, and leave a copy on the stack.
 #[inline]
@@ -72,14 +88,12 @@ pub fn opaque(bytes: &[u8]) -> &[u8] {
     }
 }
 
-/// Starts to fetch the `length` bytes from `at` on, if they are there. What follows a message is
-/// no use, and a short one is spared the instructions.
+/// Starts to fetch the `length` bytes from `at` on into the L1 cache. They may lie past the end of
+/// `bytes`, where the next piece of a long input usually is.
 #[inline]
-pub fn prefetch_piece(bytes: &[u8], at: usize, length: usize) {
-    if at + length <= bytes.len() {
-        for line in 0..length.div_ceil(64) {
-            prefetch_near(bytes, at + 64 * line);
-        }
+pub fn prefetch_lines(bytes: &[u8], at: usize, length: usize) {
+    for line in 0..length.div_ceil(64) {
+        prefetch_near(bytes, at + 64 * line);
     }
 }
 

@@ -40,11 +40,6 @@ pub fn high(value: Vector) -> Vector {
 }
 
 #[inline]
-pub fn dot_u(sum: Vector, a: Vector, b: Vector) -> Vector {
-    add(sum, multiply(a, b))
-}
-
-#[inline]
 pub fn totals([sum]: [Vector; 1]) -> [u8; size_of::<Vector>()] {
     sum.to_le_bytes()
 }

@@ -11,6 +11,11 @@ pub fn multiply(a: Vector, b: Vector) -> Vector {
 }
 
 #[inline]
+pub fn dot_u(sum: Vector, a: Vector, b: Vector) -> Vector {
+    add(sum, multiply(a, b))
+}
+
+#[inline]
 pub fn dot_i(sum: Vector, a: Vector, b: Vector) -> Vector {
     let extend = |value: Vector| value as Word as Signed as Vector;
     sum.wrapping_add(extend(a).wrapping_mul(extend(b)))

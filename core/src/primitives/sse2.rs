@@ -195,6 +195,14 @@ pub fn dot_i32(sum: Vector, a: Vector, b: Vector) -> Vector {
     dot_u32(_mm_sub_epi64(sum, _mm_slli_epi64::<32>(add32(surplus, high(surplus)))), a, b)
 }
 
+/// Adds the products of the low halves of the 64-bit lanes to `sum`. Only x86 has it, and AVX2 and
+/// AVX-512 also have the signed `dot_low_i32`.
+#[inline]
+#[target_feature(enable = "sse2")]
+pub fn dot_low_u32(sum: Vector, a: Vector, b: Vector) -> Vector {
+    pin(add64(sum, multiply(a, b)))
+}
+
 /// The totals of four vectors' 32-bit lanes, little-endian.
 #[inline]
 #[target_feature(enable = "sse2")]

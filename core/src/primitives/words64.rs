@@ -20,13 +20,31 @@ pub fn multiply(a: Vector, b: Vector) -> Vector {
 }
 
 #[inline]
-pub fn dot_i(sum: Vector, a: Vector, b: Vector) -> Vector {
+pub fn multiply_signed(a: Vector, b: Vector) -> Vector {
     let (a, b) = (a as Word as Signed, b as Word as Signed);
     if CARRIES_BY_HAND {
-        add_by_hand(sum, multiply_signed_by_hand(a, b))
+        multiply_signed_by_hand(a, b)
     } else {
-        sum.wrapping_add((a as Vector).wrapping_mul(b as Vector))
+        (a as Vector).wrapping_mul(b as Vector)
     }
+}
+
+#[inline]
+pub fn dot_u(sum: Vector, a: Vector, b: Vector) -> Vector {
+    accumulate(sum, multiply(a, b))
+}
+
+#[inline]
+pub fn dot_i(sum: Vector, a: Vector, b: Vector) -> Vector {
+    accumulate(sum, multiply_signed(a, b))
+}
+
+/// `add`, with a barrier that costs no instruction. Without it, the optimiser vectorises the
+/// additions of the key in unrolled code, and then has to move each word back to multiply it.
+#[inline]
+fn accumulate(sum: Vector, product: Vector) -> Vector {
+    core::hint::black_box(());
+    add(sum, product)
 }
 
 #[inline]

@@ -2,7 +2,7 @@
 
 use crate::family::Mmh;
 use crate::primitives::common::window;
-use crate::primitives::modular::reduce;
+use crate::primitives::modular::{reduce, reduce_total};
 
 /// Hashes up to one block; missing bytes count as zero.
 pub(super) fn hash(mmh: &Mmh, key: &[u8], input: &[u8], output: &mut [u8]) {
@@ -11,22 +11,22 @@ pub(super) fn hash(mmh: &Mmh, key: &[u8], input: &[u8], output: &mut [u8]) {
     let last = wide(window(rest, 0));
     for (pass, result) in output.chunks_exact_mut(mmh.element_bytes()).enumerate() {
         let key = &key[pass * mmh.element_bytes()..];
-        let columns = if mmh.star {
+        if mmh.star {
             let add = |[low, high, _]: [u64; 3], word: u64, [a, b, c, d, top]: [u8; 5]| {
                 let product = word * wide([a, b, c, d]);
                 [low + (product & 0xffff_ffff), high + (product >> 32) + word * u64::from(top), 0]
             };
             let first = add([0; 3], last, window(key, 5 * words.len()));
-            words
+            let columns = words
                 .iter()
                 .zip(key.as_chunks().0)
-                .fold(first, |sum, (&word, &key)| add(sum, wide(word), key))
+                .fold(first, |sum, (&word, &key)| add(sum, wide(word), key));
+            reduce::<1>(&columns, Mmh::EXCESS, result);
         } else {
             let products =
                 words.iter().zip(key.as_chunks().0).map(|(&word, &key)| wide(word) * wide(key));
             let sum = products.fold(last * wide(window(key, 4 * words.len())), u64::wrapping_add);
-            [sum & 0xffff_ffff, sum >> 32, 0]
-        };
-        reduce::<1>(&columns, Mmh::EXCESS, result);
+            reduce_total(sum, Mmh::EXCESS, result);
+        }
     }
 }

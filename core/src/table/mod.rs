@@ -20,6 +20,7 @@ use crate::backend::Supported;
 use crate::error::require;
 use crate::family::{Differences, Parameters, shape};
 use crate::hash::{check_blocks, check_padded};
+use crate::primitives::common::prefetch_lines;
 use crate::{AdditiveUniversal, Backend, BlockHash, Error, Family, Guarantee, Storage, Universal};
 use core::fmt;
 use core::marker::PhantomData;
@@ -271,8 +272,13 @@ impl<G: Guarantee, S: Storage> TableHash<G, S> {
         {
             linear::hash_blocks(tables, *method, from_memory, input, output, self.0.backend);
         } else {
+            let prefetches = from_memory || input.len() >= STREAMING_BYTES;
             let results = output.chunks_exact_mut(self.output_bytes());
             for (block, result) in input.chunks_exact(self.input_bytes()).zip(results) {
+                if prefetches {
+                    // A few lines are enough to start the CPU's own prefetcher on the next page.
+                    prefetch_lines(block, block.len().max(4096), block.len().min(1024));
+                }
                 self.hash_one(block, result);
             }
         }
@@ -289,7 +295,7 @@ impl<G: Guarantee, S: Storage> TableHash<G, S> {
         match (&self.0.family.parameters, &self.0.derived) {
             (Parameters::Nh(nh), Derived::Nh(layout)) => {
                 let table = &self.0.storage.bytes()[self.0.family.derived_start()..];
-                NhJob { nh, layout, table, input }.run(key, output, self.0.backend);
+                NhJob { nh, key, layout, table, input }.run(output, self.0.backend);
             }
             (Parameters::Clnh(clnh), _) => {
                 crate::arch::clnh::hash(clnh, key, input, output, self.0.backend)

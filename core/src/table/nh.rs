@@ -3,7 +3,7 @@
 use crate::arch::nh::NhJob;
 use crate::backend::Supported;
 use crate::primitives::common::window;
-use crate::primitives::words64::{dot_i, dot_u};
+use crate::primitives::words64::{add, multiply, multiply_signed};
 
 /// One pass in plain integers, straight from the definition.
 macro_rules! portable_pass {
@@ -65,26 +65,24 @@ macro_rules! portable_pass {
 }
 
 impl NhJob<'_> {
-    pub(super) fn run(&self, key: &[u8], output: &mut [u8], backend: Supported) {
+    pub(super) fn run(&self, output: &mut [u8], backend: Supported) {
         if crate::arch::nh(self, output, backend) {
             return;
         }
         let word = self.nh.word_bits / 8;
         for (pass, result) in output.chunks_exact_mut(2 * word).enumerate() {
-            let key = &key[pass * self.nh.shift * word..];
+            let key = &self.key[pass * self.nh.shift * word..];
             match (word, self.nh.signed) {
                 (2, false) => portable_pass!(self, key, result, u16, u32),
                 (2, true) => portable_pass!(self, key, result, i16, i32),
                 (4, false) => portable_pass!(self, key, result, u32, u64),
                 (4, true) => portable_pass!(self, key, result, i32, i64),
-                (_, false) => portable_pass!(self, key, result, u64, u128, |sum, a, b| dot_u(
-                    sum,
-                    u128::from(a),
-                    u128::from(b)
-                )),
-                (_, true) => portable_pass!(self, key, result, i64, u128, |sum, a, b| dot_i(
-                    sum, a as u128, b as u128
-                )),
+                (_, false) => portable_pass!(self, key, result, u64, u128, |sum, a, b| {
+                    add(sum, multiply(u128::from(a), u128::from(b)))
+                }),
+                (_, true) => portable_pass!(self, key, result, i64, u128, |sum, a, b| {
+                    add(sum, multiply_signed(a as u128, b as u128))
+                }),
             }
         }
     }

@@ -8,9 +8,9 @@
 //         for whole blocks; differences are taken per pass, modulo 2^32
 // Operations:
 //   portable   264 loads of 32 bits, 198 products and 0 other operations a block
-//   sse2       68 loads of 128 bits, 51 products and 0 other operations a block
-//   avx2       36 loads of 256 bits, 27 products and 0 other operations a block
-//   avx512     20 loads of 512 bits, 15 products and 0 other operations a block
+//   sse2       85 loads of 128 bits, 102 products and 17 other operations a block
+//   avx2       45 loads of 256 bits, 54 products and 9 other operations a block
+//   avx512     25 loads of 512 bits, 30 products and 5 other operations a block
 //   neon       68 loads of 128 bits, 51 products and 0 other operations a block
 //   simd128    68 loads of 128 bits, 51 products and 0 other operations a block
 
@@ -46,28 +46,29 @@ macro_rules! dispatch {
     }};
 }
 
-wrapper!(Mmh96Kernel: AdditiveUniversal = crate::__support::family(3, &[66, 3]), table 960, whole_blocks);
+wrapper!(Mmh96Kernel: AdditiveUniversal = crate::__support::family(3, &[66, 3]), table 1280, whole_blocks);
 
 /// Rearranges key material into the zeroed table that the steps load from.
 pub(crate) fn prepare(material: &[u8], table: &mut [u8]) {
-    copy_runs(piece(material, 0, 264), 4, piece_mut(table, 0, 320), 4, 4);
-    copy_runs(piece(material, 4, 264), 4, piece_mut(table, 320, 320), 4, 4);
+    copy_runs(piece(material, 0, 272), 4, piece_mut(table, 0, 320), 4, 4);
+    copy_runs(piece(material, 4, 268), 4, piece_mut(table, 320, 320), 4, 4);
     copy_runs(piece(material, 8, 264), 4, piece_mut(table, 640, 320), 4, 4);
+    copy_runs(piece(material, 12, 260), 4, piece_mut(table, 960, 320), 4, 4);
 }
 
 pub(crate) mod portable {
     use crate::primitives::{words32::*, common::*, modular::*};
 
-    type Key = [u8; 960];
+    type Key = [u8; 1280];
     type Block = [u8; 264];
     type Output = [u8; 12];
     type Sums = [Vector; 3];
     entries!(whole_blocks);
 
     #[inline]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
         let table = ::core::hint::black_box(table).as_slice();
-        let (mut sums, key, input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
+        let (mut sums, key, input) = ([zero(); 3], table, block.as_slice());
         step::<F, 0, false>(&mut sums, key, input, 0, 0); step::<F, 1, false>(&mut sums, key, input, 1, 0);
         step::<F, 2, false>(&mut sums, key, input, 2, 0); step::<F, 3, false>(&mut sums, key, input, 3, 0);
         step::<F, 4, false>(&mut sums, key, input, 4, 0); step::<F, 5, false>(&mut sums, key, input, 5, 0);
@@ -118,9 +119,9 @@ pub(crate) mod portable {
     fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
         let all = [totals([sums[0]]), totals([sums[1]]), totals([sums[2]])];
         let (all, mut output) = (all.as_flattened(), [0; 12]);
-        reduce::<1>(&[total64(all, 0) & 0xffff_ffff, total64(all, 0) >> 32, 0], 15, piece_mut(&mut output, 0, 4));
-        reduce::<1>(&[total64(all, 1) & 0xffff_ffff, total64(all, 1) >> 32, 0], 15, piece_mut(&mut output, 4, 4));
-        reduce::<1>(&[total64(all, 2) & 0xffff_ffff, total64(all, 2) >> 32, 0], 15, piece_mut(&mut output, 8, 4));
+        reduce_total(total64(all, 0), 15, piece_mut(&mut output, 0, 4));
+        reduce_total(total64(all, 1), 15, piece_mut(&mut output, 4, 4));
+        reduce_total(total64(all, 2), 15, piece_mut(&mut output, 8, 4));
         output
     }
 }
@@ -129,49 +130,48 @@ pub(crate) mod portable {
 pub(crate) mod sse2 {
     use crate::primitives::{sse2::*, common::*, modular::*};
 
-    type Key = [u8; 960];
+    type Key = [u8; 1280];
     type Block = [u8; 264];
     type Output = [u8; 12];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "sse2")] whole_blocks);
+    entries!(#[target_feature(enable = "sse2")] whole_blocks, prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "sse2")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
+        let (mut sums, key, input) = ([zero(); 3], table, block.as_slice());
         for turn in 0..2 {
-            prefetch_piece(blocks.as_flattened(), index * 264 + turn * 128 + 8192, 128);
-            step::<F, 0, false>(&mut sums, key, input, turn * 8 + 0, 0);
-            step::<F, 1, false>(&mut sums, key, input, turn * 8 + 1, 0);
-            step::<F, 2, false>(&mut sums, key, input, turn * 8 + 2, 0);
-            step::<F, 3, false>(&mut sums, key, input, turn * 8 + 3, 0);
-            step::<F, 4, false>(&mut sums, key, input, turn * 8 + 4, 0);
-            step::<F, 5, false>(&mut sums, key, input, turn * 8 + 5, 0);
-            step::<F, 6, false>(&mut sums, key, input, turn * 8 + 6, 0);
-            step::<F, 7, false>(&mut sums, key, input, turn * 8 + 7, 0);
+            if prefetches { prefetch_lines(input, turn * 128 + 4096, 128); }
+            step::<F, 0, false>(&mut sums, key, input, turn * 8 + 0, 0); step::<F, 1, false>(&mut sums, key, input, turn * 8 + 1, 0);
+            step::<F, 2, false>(&mut sums, key, input, turn * 8 + 2, 0); step::<F, 3, false>(&mut sums, key, input, turn * 8 + 3, 0);
+            step::<F, 4, false>(&mut sums, key, input, turn * 8 + 4, 0); step::<F, 5, false>(&mut sums, key, input, turn * 8 + 5, 0);
+            step::<F, 6, false>(&mut sums, key, input, turn * 8 + 6, 0); step::<F, 7, false>(&mut sums, key, input, turn * 8 + 7, 0);
         }
-        prefetch_piece(blocks.as_flattened(), index * 264 + 8448, 8);
-        step::<F, 16, true>(&mut sums, key, input, 16, 0);
+        if prefetches { prefetch_lines(input, 4352, 8); }
+        step::<F, 16, true>(&mut sums, key, input, 16, 8);
         finish::<F>(&sums, table)
     }
 
     #[inline] #[target_feature(enable = "sse2")]
     fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-        let (key, at) = (piece(key, index * 16, 656), index * 16);
+        let (key, at) = (piece(key, index * 16, 976), index * 16);
         let input = if OVERHANGS { after(input, at) } else { piece(input, at, 16) };
         let v0 = if OVERHANGS { load_partial(input, 0) } else { load(input, 0) };
-        sums[0] = dot_u32(sums[0], v0, load(key, 0));
-        sums[1] = dot_u32(sums[1], v0, load(key, 320));
-        sums[2] = dot_u32(sums[2], v0, load(key, 640));
+        let v1 = high(v0);
+        let v5 = load(key, 320);
+        sums[0] = dot_low_u32(dot_low_u32(sums[0], v0, load(key, 0)), v1, v5);
+        let v9 = load(key, 640);
+        sums[1] = dot_low_u32(dot_low_u32(sums[1], v0, v5), v1, v9);
+        sums[2] = dot_low_u32(dot_low_u32(sums[2], v0, v9), v1, load(key, 960));
     }
 
     #[inline] #[target_feature(enable = "sse2")]
     fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
         let all = [totals64([sums[0], sums[1]]), totals64([sums[2], zero()])];
         let (all, mut output) = (all.as_flattened(), [0; 12]);
-        reduce::<1>(&[total64(all, 0) & 0xffff_ffff, total64(all, 0) >> 32, 0], 15, piece_mut(&mut output, 0, 4));
-        reduce::<1>(&[total64(all, 1) & 0xffff_ffff, total64(all, 1) >> 32, 0], 15, piece_mut(&mut output, 4, 4));
-        reduce::<1>(&[total64(all, 2) & 0xffff_ffff, total64(all, 2) >> 32, 0], 15, piece_mut(&mut output, 8, 4));
+        reduce_total(total64(all, 0), 15, piece_mut(&mut output, 0, 4));
+        reduce_total(total64(all, 1), 15, piece_mut(&mut output, 4, 4));
+        reduce_total(total64(all, 2), 15, piece_mut(&mut output, 8, 4));
         output
     }
 }
@@ -180,42 +180,45 @@ pub(crate) mod sse2 {
 pub(crate) mod avx2 {
     use crate::primitives::{avx2::*, common::*, modular::*};
 
-    type Key = [u8; 960];
+    type Key = [u8; 1280];
     type Block = [u8; 264];
     type Output = [u8; 12];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "avx2")] whole_blocks);
+    entries!(#[target_feature(enable = "avx2")] whole_blocks, prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx2")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
-        prefetch_piece(blocks.as_flattened(), index * 264 + 8192, 264);
+        let (mut sums, key, input) = ([zero(); 3], table, block.as_slice());
+        if prefetches { prefetch_lines(input, 4096, 264); }
         step::<F, 0, false>(&mut sums, key, input, 0, 0); step::<F, 1, false>(&mut sums, key, input, 1, 0);
         step::<F, 2, false>(&mut sums, key, input, 2, 0); step::<F, 3, false>(&mut sums, key, input, 3, 0);
         step::<F, 4, false>(&mut sums, key, input, 4, 0); step::<F, 5, false>(&mut sums, key, input, 5, 0);
         step::<F, 6, false>(&mut sums, key, input, 6, 0); step::<F, 7, false>(&mut sums, key, input, 7, 0);
-        step::<F, 8, true>(&mut sums, key, input, 8, 0);
+        step::<F, 8, true>(&mut sums, key, input, 8, 8);
         finish::<F>(&sums, table)
     }
 
     #[inline] #[target_feature(enable = "avx2")]
     fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-        let (key, at) = (piece(key, index * 32, 672), index * 32);
+        let (key, at) = (piece(key, index * 32, 992), index * 32);
         let input = if OVERHANGS { after(input, at) } else { piece(input, at, 32) };
         let v0 = if OVERHANGS { load_partial(input, 0) } else { load(input, 0) };
-        sums[0] = dot_u32(sums[0], v0, load(key, 0));
-        sums[1] = dot_u32(sums[1], v0, load(key, 320));
-        sums[2] = dot_u32(sums[2], v0, load(key, 640));
+        let v1 = high(v0);
+        let v5 = load(key, 320);
+        sums[0] = dot_low_u32(dot_low_u32(sums[0], v0, load(key, 0)), v1, v5);
+        let v9 = load(key, 640);
+        sums[1] = dot_low_u32(dot_low_u32(sums[1], v0, v5), v1, v9);
+        sums[2] = dot_low_u32(dot_low_u32(sums[2], v0, v9), v1, load(key, 960));
     }
 
     #[inline] #[target_feature(enable = "avx2")]
     fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
         let all = [totals64([sums[0], sums[1]]), totals64([sums[2], zero()])];
         let (all, mut output) = (all.as_flattened(), [0; 12]);
-        reduce::<1>(&[total64(all, 0) & 0xffff_ffff, total64(all, 0) >> 32, 0], 15, piece_mut(&mut output, 0, 4));
-        reduce::<1>(&[total64(all, 1) & 0xffff_ffff, total64(all, 1) >> 32, 0], 15, piece_mut(&mut output, 4, 4));
-        reduce::<1>(&[total64(all, 2) & 0xffff_ffff, total64(all, 2) >> 32, 0], 15, piece_mut(&mut output, 8, 4));
+        reduce_total(total64(all, 0), 15, piece_mut(&mut output, 0, 4));
+        reduce_total(total64(all, 1), 15, piece_mut(&mut output, 4, 4));
+        reduce_total(total64(all, 2), 15, piece_mut(&mut output, 8, 4));
         output
     }
 }
@@ -224,40 +227,43 @@ pub(crate) mod avx2 {
 pub(crate) mod avx512 {
     use crate::primitives::{avx512::*, common::*, modular::*};
 
-    type Key = [u8; 960];
+    type Key = [u8; 1280];
     type Block = [u8; 264];
     type Output = [u8; 12];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "avx512bw,avx512vl")] whole_blocks);
+    entries!(#[target_feature(enable = "avx512bw,avx512vl")] whole_blocks, prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
-        prefetch_piece(blocks.as_flattened(), index * 264 + 8192, 264);
+        let (mut sums, key, input) = ([zero(); 3], table, block.as_slice());
+        if prefetches { prefetch_lines(input, 4096, 264); }
         step::<F, 0, false>(&mut sums, key, input, 0, 0); step::<F, 1, false>(&mut sums, key, input, 1, 0);
         step::<F, 2, false>(&mut sums, key, input, 2, 0); step::<F, 3, false>(&mut sums, key, input, 3, 0);
-        step::<F, 4, true>(&mut sums, key, input, 4, 0);
+        step::<F, 4, true>(&mut sums, key, input, 4, 8);
         finish::<F>(&sums, table)
     }
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
     fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-        let (key, at) = (piece(key, index * 64, 704), index * 64);
+        let (key, at) = (piece(key, index * 64, 1024), index * 64);
         let input = if OVERHANGS { after(input, at) } else { piece(input, at, 64) };
         let v0 = if OVERHANGS { load_partial(input, 0) } else { load(input, 0) };
-        sums[0] = dot_u32(sums[0], v0, load(key, 0));
-        sums[1] = dot_u32(sums[1], v0, load(key, 320));
-        sums[2] = dot_u32(sums[2], v0, load(key, 640));
+        let v1 = high(v0);
+        let v5 = load(key, 320);
+        sums[0] = dot_low_u32(dot_low_u32(sums[0], v0, load(key, 0)), v1, v5);
+        let v9 = load(key, 640);
+        sums[1] = dot_low_u32(dot_low_u32(sums[1], v0, v5), v1, v9);
+        sums[2] = dot_low_u32(dot_low_u32(sums[2], v0, v9), v1, load(key, 960));
     }
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
     fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
         let all = [totals64([sums[0], sums[1]]), totals64([sums[2], zero()])];
         let (all, mut output) = (all.as_flattened(), [0; 12]);
-        reduce::<1>(&[total64(all, 0) & 0xffff_ffff, total64(all, 0) >> 32, 0], 15, piece_mut(&mut output, 0, 4));
-        reduce::<1>(&[total64(all, 1) & 0xffff_ffff, total64(all, 1) >> 32, 0], 15, piece_mut(&mut output, 4, 4));
-        reduce::<1>(&[total64(all, 2) & 0xffff_ffff, total64(all, 2) >> 32, 0], 15, piece_mut(&mut output, 8, 4));
+        reduce_total(total64(all, 0), 15, piece_mut(&mut output, 0, 4));
+        reduce_total(total64(all, 1), 15, piece_mut(&mut output, 4, 4));
+        reduce_total(total64(all, 2), 15, piece_mut(&mut output, 8, 4));
         output
     }
 }
@@ -266,16 +272,16 @@ pub(crate) mod avx512 {
 pub(crate) mod neon {
     use crate::primitives::{neon::*, common::*, modular::*};
 
-    type Key = [u8; 960];
+    type Key = [u8; 1280];
     type Block = [u8; 264];
     type Output = [u8; 12];
     type Sums = [Vector; 3];
     entries!(#[target_feature(enable = "neon")] whole_blocks);
 
     #[inline] #[target_feature(enable = "neon")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
+        let (mut sums, key, input) = ([zero(); 3], table, block.as_slice());
         let mut odd = sums;
         step::<F, 0, false>(&mut sums, key, input, 0, 0); step::<F, 1, false>(&mut odd, key, input, 1, 0);
         step::<F, 2, false>(&mut sums, key, input, 2, 0); step::<F, 3, false>(&mut odd, key, input, 3, 0);
@@ -285,7 +291,7 @@ pub(crate) mod neon {
         step::<F, 10, false>(&mut sums, key, input, 10, 0); step::<F, 11, false>(&mut odd, key, input, 11, 0);
         step::<F, 12, false>(&mut sums, key, input, 12, 0); step::<F, 13, false>(&mut odd, key, input, 13, 0);
         step::<F, 14, false>(&mut sums, key, input, 14, 0); step::<F, 15, false>(&mut odd, key, input, 15, 0);
-        step::<F, 16, true>(&mut sums, key, input, 16, 0);
+        step::<F, 16, true>(&mut sums, key, input, 16, 8);
         sums = [add64(sums[0], odd[0]), add64(sums[1], odd[1]), add64(sums[2], odd[2])];
         finish::<F>(&sums, table)
     }
@@ -304,9 +310,9 @@ pub(crate) mod neon {
     fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
         let all = [totals64([sums[0], sums[1]]), totals64([sums[2], zero()])];
         let (all, mut output) = (all.as_flattened(), [0; 12]);
-        reduce::<1>(&[total64(all, 0) & 0xffff_ffff, total64(all, 0) >> 32, 0], 15, piece_mut(&mut output, 0, 4));
-        reduce::<1>(&[total64(all, 1) & 0xffff_ffff, total64(all, 1) >> 32, 0], 15, piece_mut(&mut output, 4, 4));
-        reduce::<1>(&[total64(all, 2) & 0xffff_ffff, total64(all, 2) >> 32, 0], 15, piece_mut(&mut output, 8, 4));
+        reduce_total(total64(all, 0), 15, piece_mut(&mut output, 0, 4));
+        reduce_total(total64(all, 1), 15, piece_mut(&mut output, 4, 4));
+        reduce_total(total64(all, 2), 15, piece_mut(&mut output, 8, 4));
         output
     }
 }
@@ -315,20 +321,20 @@ pub(crate) mod neon {
 pub(crate) mod simd128 {
     use crate::primitives::{simd128::*, common::*, modular::*};
 
-    type Key = [u8; 960];
+    type Key = [u8; 1280];
     type Block = [u8; 264];
     type Output = [u8; 12];
     type Sums = [Vector; 3];
     entries!(#[target_feature(enable = "simd128")] whole_blocks);
 
     #[inline] #[target_feature(enable = "simd128")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
+        let (mut sums, key, input) = ([zero(); 3], table, block.as_slice());
         for turn in 0..16 {
             step::<F, 0, false>(&mut sums, key, input, turn * 1 + 0, 0);
         }
-        step::<F, 16, true>(&mut sums, key, input, 16, 0);
+        step::<F, 16, true>(&mut sums, key, input, 16, 8);
         finish::<F>(&sums, table)
     }
 
@@ -346,9 +352,9 @@ pub(crate) mod simd128 {
     fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
         let all = [totals64([sums[0], sums[1]]), totals64([sums[2], zero()])];
         let (all, mut output) = (all.as_flattened(), [0; 12]);
-        reduce::<1>(&[total64(all, 0) & 0xffff_ffff, total64(all, 0) >> 32, 0], 15, piece_mut(&mut output, 0, 4));
-        reduce::<1>(&[total64(all, 1) & 0xffff_ffff, total64(all, 1) >> 32, 0], 15, piece_mut(&mut output, 4, 4));
-        reduce::<1>(&[total64(all, 2) & 0xffff_ffff, total64(all, 2) >> 32, 0], 15, piece_mut(&mut output, 8, 4));
+        reduce_total(total64(all, 0), 15, piece_mut(&mut output, 0, 4));
+        reduce_total(total64(all, 1), 15, piece_mut(&mut output, 4, 4));
+        reduce_total(total64(all, 2), 15, piece_mut(&mut output, 8, 4));
         output
     }
 }

@@ -40,6 +40,7 @@ pub(crate) mod clnh128_kernel;
 /// those kernels can run on it too, and compute only its first passes.
 #[derive(Clone, Copy)]
 pub struct KeyTable<'a> {
+    #[allow(dead_code, reason = "a target with only the portable module does not dispatch")]
     backend: crate::backend::Supported,
     bytes: &'a [u8],
 }
@@ -65,6 +66,12 @@ pub trait Fused: crate::BlockHash {
         state: S,
         each: impl Fn(S, Self::Result) -> S,
     ) -> S;
+
+    /// What `input` adds to a block's sums, if it is the part of that block from `offset` on.
+    ///
+    /// `offset` must be a multiple of 128. `input` is padded with zeros as a short block is.
+    #[allow(dead_code, reason = "only streams of the Wide MACs call it")]
+    fn hash_part(key: KeyTable<'_>, offset: usize, input: &[u8]) -> Self::Result;
 
     /// Passes on the result of up to one block, padded with zeros.
     fn map_padded<R>(key: KeyTable<'_>, input: &[u8], then: impl FnOnce(Self::Result) -> R) -> R;

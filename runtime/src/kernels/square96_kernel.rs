@@ -49,9 +49,9 @@ pub(crate) mod portable {
     entries!(whole_blocks);
 
     #[inline]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
         let table = ::core::hint::black_box(table).as_slice();
-        let (mut sums, key, input) = ([zero(); 7], table, piece(blocks, index, 1).as_flattened());
+        let (mut sums, key, input) = ([zero(); 7], table, block.as_slice());
         step::<F, 0, false>(&mut sums, key, input, 0, 0); step::<F, 1, false>(&mut sums, key, input, 1, 0);
         step::<F, 2, false>(&mut sums, key, input, 2, 0); step::<F, 3, false>(&mut sums, key, input, 3, 0);
         step::<F, 4, false>(&mut sums, key, input, 4, 0); step::<F, 5, false>(&mut sums, key, input, 5, 0);
@@ -114,13 +114,13 @@ pub(crate) mod avx2 {
     type Block = [u8; 264];
     type Output = [u8; 12];
     type Sums = [Vector; 7];
-    entries!(#[target_feature(enable = "avx2")] whole_blocks);
+    entries!(#[target_feature(enable = "avx2")] whole_blocks, prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx2")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 7], table, piece(blocks, index, 1).as_flattened());
-        prefetch_piece(blocks.as_flattened(), index * 264 + 8192, 264);
+        let (mut sums, key, input) = ([zero(); 7], table, block.as_slice());
+        if prefetches { prefetch_lines(input, 4096, 264); }
         step::<F, 0, false>(&mut sums, key, input, 0, 0); step::<F, 1, false>(&mut sums, key, input, 1, 0);
         step::<F, 2, false>(&mut sums, key, input, 2, 0); step::<F, 3, false>(&mut sums, key, input, 3, 0);
         step::<F, 4, false>(&mut sums, key, input, 4, 0); step::<F, 5, true>(&mut sums, key, input, 5, 0);
@@ -176,13 +176,13 @@ pub(crate) mod avx512 {
     type Block = [u8; 264];
     type Output = [u8; 12];
     type Sums = [Vector; 7];
-    entries!(#[target_feature(enable = "avx512bw,avx512vl")] whole_blocks);
+    entries!(#[target_feature(enable = "avx512bw,avx512vl")] whole_blocks, prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 7], table, piece(blocks, index, 1).as_flattened());
-        prefetch_piece(blocks.as_flattened(), index * 264 + 8192, 264);
+        let (mut sums, key, input) = ([zero(); 7], table, block.as_slice());
+        if prefetches { prefetch_lines(input, 4096, 264); }
         step::<F, 0, false>(&mut sums, key, input, 0, 0); step::<F, 1, false>(&mut sums, key, input, 1, 0);
         step::<F, 2, true>(&mut sums, key, input, 2, 4);
         finish::<F>(&sums, table)

@@ -4,12 +4,12 @@
 //
 // Family: nh(word_bits = 32, words = 256, passes = 3, stride = 4, shift = 4, signed = false, endian = little)
 // Block:  1024 bytes to 24
-// Bound:  2^-96, almost additive-universal (only stated: Black et al. 1999, section 7)
-//         for equal lengths; with a shift no larger than the stride, only the bound of a single pass is proved
+// Bound:  2^-96, almost additive-universal (our own argument: docs/bounds.md, NH shifts)
+//         for equal lengths; differences are taken per pass, modulo 2^2w
 // Operations:
 //   portable   768 loads of 32 bits, 384 products and 768 other operations a block
 //   sse2       192 loads of 128 bits, 96 products and 192 other operations a block
-//   avx2       96 loads of 256 bits, 48 products and 128 other operations a block
+//   avx2       144 loads of 256 bits, 48 products and 112 other operations a block
 //   avx512     48 loads of 512 bits, 24 products and 64 other operations a block
 //   neon       192 loads of 128 bits, 96 products and 192 other operations a block
 //   simd128    192 loads of 128 bits, 96 products and 192 other operations a block
@@ -46,30 +46,36 @@ macro_rules! dispatch {
     }};
 }
 
-wrapper!(Umac96Nh: AdditiveUniversal = crate::__support::family(2, &[32, 256, 3, 4, 4]), table 2048, any_length);
+wrapper!(Umac96Nh: AdditiveUniversal = crate::__support::family(2, &[32, 256, 3, 4, 4]), table 5120, any_length);
 
 /// Rearranges key material into the zeroed table that the steps load from.
 pub(crate) fn prepare(material: &[u8], table: &mut [u8]) {
     copy_runs(piece(material, 0, 1056), 32, piece_mut(table, 0, 512), 16, 16);
-    copy_runs(piece(material, 16, 1040), 32, piece_mut(table, 512, 512), 16, 16);
-    copy_runs(piece(material, 32, 1024), 32, piece_mut(table, 1024, 512), 16, 16);
-    copy_runs(piece(material, 48, 1008), 32, piece_mut(table, 1536, 512), 16, 16);
+    gather_runs::<16>(piece(material, 0, 1056), 64, piece_mut(table, 512, 512), &[0, 48]);
+    gather_runs::<16>(piece(material, 0, 1056), 64, piece_mut(table, 1024, 512), &[16, 32]);
+    copy_runs(piece(material, 16, 1040), 32, piece_mut(table, 1536, 512), 16, 16);
+    gather_runs::<16>(piece(material, 16, 1040), 64, piece_mut(table, 2048, 512), &[0, 48]);
+    gather_runs::<16>(piece(material, 16, 1040), 64, piece_mut(table, 2560, 512), &[16, 32]);
+    copy_runs(piece(material, 32, 1024), 32, piece_mut(table, 3072, 512), 16, 16);
+    gather_runs::<16>(piece(material, 32, 1024), 64, piece_mut(table, 3584, 512), &[0, 48]);
+    gather_runs::<16>(piece(material, 32, 1024), 64, piece_mut(table, 4096, 512), &[16, 32]);
+    copy_runs(piece(material, 48, 1008), 32, piece_mut(table, 4608, 512), 16, 16);
 }
 
 pub(crate) mod portable {
     use crate::primitives::{words32::*, common::*, modular::*};
 
-    type Key = [u8; 2048];
+    type Key = [u8; 5120];
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(any_length, delayed);
+    entries!(any_length(delayed, 2));
 
     #[inline]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
         let table = ::core::hint::black_box(table).as_slice();
-        let (mut sums, mut key, mut input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
-        while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<32>(), key.first_chunk::<1552>()) {
+        let (mut sums, mut key, mut input) = ([zero(); 3], table, block.as_slice());
+        while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<32>(), key.first_chunk::<4624>()) {
             (key, input) = (key.split_at(16).1, rest);
             for index in 0..4 { step::<F, 0, false>(&mut sums, keys, words, index, 0); }
         }
@@ -77,10 +83,10 @@ pub(crate) mod portable {
     }
 
     #[inline]
-    fn short_block<F>(table: &Key, input: &[u8]) -> Output {
-        let (mut sums, mut key, mut input) = ([zero(); 3], table.as_slice(), input);
+    fn short_block<F>(table: &[u8], input: &[u8]) -> Output {
+        let (mut sums, mut key, mut input) = ([zero(); 3], table, input);
         let left = if input.len() < 32 { input.len().max(1) } else {
-            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<32>(), key.first_chunk::<1552>()) {
+            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<32>(), key.first_chunk::<4624>()) {
                 (key, input) = (key.split_at(16).1, rest);
                 for index in 0..4 { step::<F, 0, false>(&mut sums, keys, words, index, 0); }
             }
@@ -95,15 +101,15 @@ pub(crate) mod portable {
 
     #[inline]
     fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-        let (key, at) = (piece(key, index * 4, 1540), index.div_euclid(4) * 32 + index.rem_euclid(4) * 4);
+        let (key, at) = (piece(key, index * 4, 4612), index.div_euclid(4) * 32 + index.rem_euclid(4) * 4);
         let input = if OVERHANGS { after(input, at) } else { piece(input, at, 20) };
         let v0 = if OVERHANGS { load_partial(input, 0) } else { load(input, 0) };
         let v1 = if OVERHANGS { load_partial(input, 16) } else { load(input, 16) };
-        let v4 = load(key, 512);
+        let v4 = load(key, 1536);
         sums[0] = dot_u(sums[0], add(v0, load(key, 0)), add(v1, v4));
-        let v9 = load(key, 1024);
+        let v9 = load(key, 3072);
         sums[1] = dot_u(sums[1], add(v0, v4), add(v1, v9));
-        sums[2] = dot_u(sums[2], add(v0, v9), add(v1, load(key, 1536)));
+        sums[2] = dot_u(sums[2], add(v0, v9), add(v1, load(key, 4608)));
     }
 
     #[inline]
@@ -117,40 +123,36 @@ pub(crate) mod portable {
 pub(crate) mod sse2 {
     use crate::primitives::{sse2::*, common::*, modular::*};
 
-    type Key = [u8; 2048];
+    type Key = [u8; 5120];
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "sse2")] any_length, delayed);
+    entries!(#[target_feature(enable = "sse2")] any_length(delayed, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "sse2")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
+        let (mut sums, key, input) = ([zero(); 3], table, block.as_slice());
         for turn in 0..4 {
-            prefetch_piece(blocks.as_flattened(), index * 1024 + turn * 256 + 8192, 256);
-            step::<F, 0, false>(&mut sums, key, input, turn * 8 + 0, 0);
-            step::<F, 1, false>(&mut sums, key, input, turn * 8 + 1, 0);
-            step::<F, 2, false>(&mut sums, key, input, turn * 8 + 2, 0);
-            step::<F, 3, false>(&mut sums, key, input, turn * 8 + 3, 0);
-            step::<F, 4, false>(&mut sums, key, input, turn * 8 + 4, 0);
-            step::<F, 5, false>(&mut sums, key, input, turn * 8 + 5, 0);
-            step::<F, 6, false>(&mut sums, key, input, turn * 8 + 6, 0);
-            step::<F, 7, false>(&mut sums, key, input, turn * 8 + 7, 0);
+            if prefetches { prefetch_lines(input, turn * 256 + 4096, 256); }
+            step::<F, 0, false>(&mut sums, key, input, turn * 8 + 0, 0); step::<F, 1, false>(&mut sums, key, input, turn * 8 + 1, 0);
+            step::<F, 2, false>(&mut sums, key, input, turn * 8 + 2, 0); step::<F, 3, false>(&mut sums, key, input, turn * 8 + 3, 0);
+            step::<F, 4, false>(&mut sums, key, input, turn * 8 + 4, 0); step::<F, 5, false>(&mut sums, key, input, turn * 8 + 5, 0);
+            step::<F, 6, false>(&mut sums, key, input, turn * 8 + 6, 0); step::<F, 7, false>(&mut sums, key, input, turn * 8 + 7, 0);
         }
         finish::<F>(&sums, table)
     }
 
     #[inline] #[target_feature(enable = "sse2")]
-    fn short_block<F>(table: &Key, input: &[u8]) -> Output {
-        let (mut sums, mut key, mut input) = ([zero(); 3], table.as_slice(), input);
+    fn short_block<F>(table: &[u8], input: &[u8]) -> Output {
+        let (mut sums, mut key, mut input) = ([zero(); 3], table, input);
         let left = if input.len() < 32 { input.len().max(1) } else {
-            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<128>(), key.first_chunk::<1600>()) {
+            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<128>(), key.first_chunk::<4672>()) {
                 (key, input) = (key.split_at(64).1, rest);
                 step::<F, 1, false>(&mut sums, keys, words, 0, 0); step::<F, 2, false>(&mut sums, keys, words, 1, 0);
                 step::<F, 3, false>(&mut sums, keys, words, 2, 0); step::<F, 4, false>(&mut sums, keys, words, 3, 0);
             }
-            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<32>(), key.first_chunk::<1552>()) {
+            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<32>(), key.first_chunk::<4624>()) {
                 (key, input) = (key.split_at(16).1, rest);
                 for index in 0..1 { step::<F, 0, false>(&mut sums, keys, words, index, 0); }
             }
@@ -165,15 +167,15 @@ pub(crate) mod sse2 {
 
     #[inline] #[target_feature(enable = "sse2")]
     fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-        let (key, at) = (piece(key, index * 16, 1552), index * 32);
+        let (key, at) = (piece(key, index * 16, 4624), index * 32);
         let input = if OVERHANGS { after(input, at) } else { piece(input, at, 32) };
         let v0 = if OVERHANGS { load_partial(input, 0) } else { load(input, 0) };
         let v1 = if OVERHANGS { load_partial(input, 16) } else { load(input, 16) };
-        let v4 = load(key, 512);
+        let v4 = load(key, 1536);
         sums[0] = dot_u32(sums[0], add32(v0, load(key, 0)), add32(v1, v4));
-        let v9 = load(key, 1024);
+        let v9 = load(key, 3072);
         sums[1] = dot_u32(sums[1], add32(v0, v4), add32(v1, v9));
-        sums[2] = dot_u32(sums[2], add32(v0, v9), add32(v1, load(key, 1536)));
+        sums[2] = dot_u32(sums[2], add32(v0, v9), add32(v1, load(key, 4608)));
     }
 
     #[inline] #[target_feature(enable = "sse2")]
@@ -187,40 +189,36 @@ pub(crate) mod sse2 {
 pub(crate) mod avx2 {
     use crate::primitives::{avx2::*, common::*, modular::*};
 
-    type Key = [u8; 2048];
+    type Key = [u8; 5120];
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "avx2")] any_length, delayed);
+    entries!(#[target_feature(enable = "avx2")] any_length(delayed, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx2")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
+        let (mut sums, key, input) = ([zero(); 3], table, block.as_slice());
         for turn in 0..2 {
-            prefetch_piece(blocks.as_flattened(), index * 1024 + turn * 512 + 8192, 512);
-            step::<F, 0, false>(&mut sums, key, input, turn * 8 + 0, 0);
-            step::<F, 1, false>(&mut sums, key, input, turn * 8 + 1, 0);
-            step::<F, 2, false>(&mut sums, key, input, turn * 8 + 2, 0);
-            step::<F, 3, false>(&mut sums, key, input, turn * 8 + 3, 0);
-            step::<F, 4, false>(&mut sums, key, input, turn * 8 + 4, 0);
-            step::<F, 5, false>(&mut sums, key, input, turn * 8 + 5, 0);
-            step::<F, 6, false>(&mut sums, key, input, turn * 8 + 6, 0);
-            step::<F, 7, false>(&mut sums, key, input, turn * 8 + 7, 0);
+            if prefetches { prefetch_lines(input, turn * 512 + 4096, 512); }
+            step::<F, 0, false>(&mut sums, key, input, turn * 8 + 0, 0); step::<F, 1, false>(&mut sums, key, input, turn * 8 + 1, 0);
+            step::<F, 2, false>(&mut sums, key, input, turn * 8 + 2, 0); step::<F, 3, false>(&mut sums, key, input, turn * 8 + 3, 0);
+            step::<F, 4, false>(&mut sums, key, input, turn * 8 + 4, 0); step::<F, 5, false>(&mut sums, key, input, turn * 8 + 5, 0);
+            step::<F, 6, false>(&mut sums, key, input, turn * 8 + 6, 0); step::<F, 7, false>(&mut sums, key, input, turn * 8 + 7, 0);
         }
         finish::<F>(&sums, table)
     }
 
     #[inline] #[target_feature(enable = "avx2")]
-    fn short_block<F>(table: &Key, input: &[u8]) -> Output {
-        let (mut sums, mut key, mut input) = ([zero(); 3], table.as_slice(), input);
+    fn short_block<F>(table: &[u8], input: &[u8]) -> Output {
+        let (mut sums, mut key, mut input) = ([zero(); 3], table, input);
         let left = if input.len() < 64 { input.len().max(1) } else {
-            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<256>(), key.first_chunk::<1664>()) {
+            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<256>(), key.first_chunk::<4224>()) {
                 (key, input) = (key.split_at(128).1, rest);
                 step::<F, 1, false>(&mut sums, keys, words, 0, 0); step::<F, 2, false>(&mut sums, keys, words, 1, 0);
                 step::<F, 3, false>(&mut sums, keys, words, 2, 0); step::<F, 4, false>(&mut sums, keys, words, 3, 0);
             }
-            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<64>(), key.first_chunk::<1568>()) {
+            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<64>(), key.first_chunk::<4128>()) {
                 (key, input) = (key.split_at(32).1, rest);
                 for index in 0..1 { step::<F, 0, false>(&mut sums, keys, words, index, 0); }
             }
@@ -235,23 +233,21 @@ pub(crate) mod avx2 {
 
     #[inline] #[target_feature(enable = "avx2")]
     fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, valid: usize) {
-        let (key, at) = (piece(key, index * 32, 1568), index * 64);
+        let (key, at) = (piece(key, index * 32, 4128), index * 64);
         let input = if OVERHANGS { after(input, at) } else { piece(input, at, 64) };
         let v0 = if OVERHANGS { load_partial(input, 0) } else { load(input, 0) };
         let v1 = if OVERHANGS { load_partial(input, 32) } else { load(input, 32) };
-        let v2 = unzip(v0, v1, 16).0;
-        let v3 = unzip(v0, v1, 16).1;
-        let v5 = add32(v2, load(key, 0));
-        let v6 = load(key, 512);
+        let v2 = blend_halves(v0, v1);
+        let v3 = if OVERHANGS { load_partial(input, 16) } else { load(input, 16) };
+        let v5 = add32(v2, load(key, 512));
         let v8 = if OVERHANGS { keep(v5, valid) } else { v5 };
-        sums[0] = dot_u32(sums[0], v8, add32(v3, v6));
-        let v11 = add32(v2, v6);
-        let v12 = load(key, 1024);
-        let v14 = if OVERHANGS { keep(v11, valid) } else { v11 };
-        sums[1] = dot_u32(sums[1], v14, add32(v3, v12));
-        let v17 = add32(v2, v12);
-        let v20 = if OVERHANGS { keep(v17, valid) } else { v17 };
-        sums[2] = dot_u32(sums[2], v20, add32(v3, load(key, 1536)));
+        sums[0] = dot_u32(sums[0], v8, add32(v3, load(key, 1024)));
+        let v12 = add32(v2, load(key, 2048));
+        let v15 = if OVERHANGS { keep(v12, valid) } else { v12 };
+        sums[1] = dot_u32(sums[1], v15, add32(v3, load(key, 2560)));
+        let v19 = add32(v2, load(key, 3584));
+        let v22 = if OVERHANGS { keep(v19, valid) } else { v19 };
+        sums[2] = dot_u32(sums[2], v22, add32(v3, load(key, 4096)));
     }
 
     #[inline] #[target_feature(enable = "avx2")]
@@ -265,17 +261,17 @@ pub(crate) mod avx2 {
 pub(crate) mod avx512 {
     use crate::primitives::{avx512::*, common::*, modular::*};
 
-    type Key = [u8; 2048];
+    type Key = [u8; 5120];
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length, delayed);
+    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(delayed, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
-        prefetch_piece(blocks.as_flattened(), index * 1024 + 8192, 1024);
+        let (mut sums, key, input) = ([zero(); 3], table, block.as_slice());
+        if prefetches { prefetch_lines(input, 4096, 1024); }
         step::<F, 0, false>(&mut sums, key, input, 0, 0); step::<F, 1, false>(&mut sums, key, input, 1, 0);
         step::<F, 2, false>(&mut sums, key, input, 2, 0); step::<F, 3, false>(&mut sums, key, input, 3, 0);
         step::<F, 4, false>(&mut sums, key, input, 4, 0); step::<F, 5, false>(&mut sums, key, input, 5, 0);
@@ -284,15 +280,15 @@ pub(crate) mod avx512 {
     }
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
-    fn short_block<F>(table: &Key, input: &[u8]) -> Output {
-        let (mut sums, mut key, mut input) = ([zero(); 3], table.as_slice(), input);
+    fn short_block<F>(table: &[u8], input: &[u8]) -> Output {
+        let (mut sums, mut key, mut input) = ([zero(); 3], table, input);
         let left = if input.len() < 128 { input.len().max(1) } else {
-            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<512>(), key.first_chunk::<1792>()) {
+            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<512>(), key.first_chunk::<4864>()) {
                 (key, input) = (key.split_at(256).1, rest);
                 step::<F, 1, false>(&mut sums, keys, words, 0, 0); step::<F, 2, false>(&mut sums, keys, words, 1, 0);
                 step::<F, 3, false>(&mut sums, keys, words, 2, 0); step::<F, 4, false>(&mut sums, keys, words, 3, 0);
             }
-            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<128>(), key.first_chunk::<1600>()) {
+            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<128>(), key.first_chunk::<4672>()) {
                 (key, input) = (key.split_at(64).1, rest);
                 for index in 0..1 { step::<F, 0, false>(&mut sums, keys, words, index, 0); }
             }
@@ -307,23 +303,23 @@ pub(crate) mod avx512 {
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
     fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, valid: usize) {
-        let (key, at) = (piece(key, index * 64, 1600), index * 128);
+        let (key, at) = (piece(key, index * 64, 4672), index * 128);
         let input = if OVERHANGS { after(input, at) } else { piece(input, at, 128) };
         let v0 = if OVERHANGS { load_partial(input, 0) } else { load(input, 0) };
         let v1 = if OVERHANGS { load_partial(input, 64) } else { load(input, 64) };
         let v2 = unzip(v0, v1, 16).0;
         let v3 = unzip(v0, v1, 16).1;
         let v5 = add32(v2, load(key, 0));
-        let v6 = load(key, 512);
+        let v6 = load(key, 1536);
         let v8 = if OVERHANGS { keep(v5, valid) } else { v5 };
         sums[0] = dot_u32(sums[0], v8, add32(v3, v6));
         let v11 = add32(v2, v6);
-        let v12 = load(key, 1024);
+        let v12 = load(key, 3072);
         let v14 = if OVERHANGS { keep(v11, valid) } else { v11 };
         sums[1] = dot_u32(sums[1], v14, add32(v3, v12));
         let v17 = add32(v2, v12);
         let v20 = if OVERHANGS { keep(v17, valid) } else { v17 };
-        sums[2] = dot_u32(sums[2], v20, add32(v3, load(key, 1536)));
+        sums[2] = dot_u32(sums[2], v20, add32(v3, load(key, 4608)));
     }
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
@@ -337,16 +333,16 @@ pub(crate) mod avx512 {
 pub(crate) mod neon {
     use crate::primitives::{neon::*, common::*, modular::*};
 
-    type Key = [u8; 2048];
+    type Key = [u8; 5120];
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "neon")] any_length, delayed);
+    entries!(#[target_feature(enable = "neon")] any_length(delayed, 2));
 
     #[inline] #[target_feature(enable = "neon")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
+        let (mut sums, key, input) = ([zero(); 3], table, block.as_slice());
         let mut odd = sums;
         step::<F, 0, false>(&mut sums, key, input, 0, 0); step::<F, 1, false>(&mut odd, key, input, 1, 0);
         step::<F, 2, false>(&mut sums, key, input, 2, 0); step::<F, 3, false>(&mut odd, key, input, 3, 0);
@@ -369,15 +365,15 @@ pub(crate) mod neon {
     }
 
     #[inline] #[target_feature(enable = "neon")]
-    fn short_block<F>(table: &Key, input: &[u8]) -> Output {
-        let (mut sums, mut key, mut input) = ([zero(); 3], table.as_slice(), input);
+    fn short_block<F>(table: &[u8], input: &[u8]) -> Output {
+        let (mut sums, mut key, mut input) = ([zero(); 3], table, input);
         let left = if input.len() < 32 { input.len().max(1) } else {
-            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<128>(), key.first_chunk::<1600>()) {
+            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<128>(), key.first_chunk::<4672>()) {
                 (key, input) = (key.split_at(64).1, rest);
                 step::<F, 1, false>(&mut sums, keys, words, 0, 0); step::<F, 2, false>(&mut sums, keys, words, 1, 0);
                 step::<F, 3, false>(&mut sums, keys, words, 2, 0); step::<F, 4, false>(&mut sums, keys, words, 3, 0);
             }
-            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<32>(), key.first_chunk::<1552>()) {
+            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<32>(), key.first_chunk::<4624>()) {
                 (key, input) = (key.split_at(16).1, rest);
                 for index in 0..1 { step::<F, 0, false>(&mut sums, keys, words, index, 0); }
             }
@@ -392,15 +388,15 @@ pub(crate) mod neon {
 
     #[inline] #[target_feature(enable = "neon")]
     fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-        let (key, at) = (piece(key, index * 16, 1552), index * 32);
+        let (key, at) = (piece(key, index * 16, 4624), index * 32);
         let input = if OVERHANGS { after(input, at) } else { piece(input, at, 32) };
         let v0 = if OVERHANGS { load_partial(input, 0) } else { load(input, 0) };
         let v1 = if OVERHANGS { load_partial(input, 16) } else { load(input, 16) };
-        let v4 = load(key, 512);
+        let v4 = load(key, 1536);
         sums[0] = dot_u32(sums[0], add32(v0, load(key, 0)), add32(v1, v4));
-        let v9 = load(key, 1024);
+        let v9 = load(key, 3072);
         sums[1] = dot_u32(sums[1], add32(v0, v4), add32(v1, v9));
-        sums[2] = dot_u32(sums[2], add32(v0, v9), add32(v1, load(key, 1536)));
+        sums[2] = dot_u32(sums[2], add32(v0, v9), add32(v1, load(key, 4608)));
     }
 
     #[inline] #[target_feature(enable = "neon")]
@@ -414,16 +410,16 @@ pub(crate) mod neon {
 pub(crate) mod simd128 {
     use crate::primitives::{simd128::*, common::*, modular::*};
 
-    type Key = [u8; 2048];
+    type Key = [u8; 5120];
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "simd128")] any_length, delayed);
+    entries!(#[target_feature(enable = "simd128")] any_length(delayed, 2));
 
     #[inline] #[target_feature(enable = "simd128")]
-    fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {
+    fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
         let table = opaque(table);
-        let (mut sums, key, input) = ([zero(); 3], table, piece(blocks, index, 1).as_flattened());
+        let (mut sums, key, input) = ([zero(); 3], table, block.as_slice());
         for turn in 0..32 {
             step::<F, 0, false>(&mut sums, key, input, turn * 1 + 0, 0);
         }
@@ -431,10 +427,10 @@ pub(crate) mod simd128 {
     }
 
     #[inline] #[target_feature(enable = "simd128")]
-    fn short_block<F>(table: &Key, input: &[u8]) -> Output {
-        let (mut sums, mut key, mut input) = ([zero(); 3], table.as_slice(), input);
+    fn short_block<F>(table: &[u8], input: &[u8]) -> Output {
+        let (mut sums, mut key, mut input) = ([zero(); 3], table, input);
         let left = if input.len() < 32 { input.len().max(1) } else {
-            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<32>(), key.first_chunk::<1552>()) {
+            while let (Some((words, rest)), Some(keys)) = (input.split_first_chunk::<32>(), key.first_chunk::<4624>()) {
                 (key, input) = (key.split_at(16).1, rest);
                 for index in 0..1 { step::<F, 0, false>(&mut sums, keys, words, index, 0); }
             }
@@ -449,15 +445,15 @@ pub(crate) mod simd128 {
 
     #[inline] #[target_feature(enable = "simd128")]
     fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-        let (key, at) = (piece(key, index * 16, 1552), index * 32);
+        let (key, at) = (piece(key, index * 16, 4624), index * 32);
         let input = if OVERHANGS { after(input, at) } else { piece(input, at, 32) };
         let v0 = if OVERHANGS { load_partial(input, 0) } else { load(input, 0) };
         let v1 = if OVERHANGS { load_partial(input, 16) } else { load(input, 16) };
-        let v4 = load(key, 512);
+        let v4 = load(key, 1536);
         sums[0] = dot_u32(sums[0], add32(v0, load(key, 0)), add32(v1, v4));
-        let v9 = load(key, 1024);
+        let v9 = load(key, 3072);
         sums[1] = dot_u32(sums[1], add32(v0, v4), add32(v1, v9));
-        sums[2] = dot_u32(sums[2], add32(v0, v9), add32(v1, load(key, 1536)));
+        sums[2] = dot_u32(sums[2], add32(v0, v9), add32(v1, load(key, 4608)));
     }
 
     #[inline] #[target_feature(enable = "simd128")]

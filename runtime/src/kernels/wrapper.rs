@@ -1,26 +1,51 @@
-//! What the generated kernels share.
+//! The code that the generated kernels share.
 //!
-//! Each has a module for every instruction set, with `whole_block` and perhaps `short_block`, and
-//! a macro `dispatch!` that calls into the fastest one allowed. Those functions are made of calls
-//! of `step`, whose `F` and `SITE` give each call its own copy, which the optimiser always inlines.
-//! Unlike `inline(always)`, that leaves unoptimised stack frames small.
+//! Each kernel has a module for every instruction set, and a macro `dispatch!` that calls into the
+//! fastest one allowed. A module has `whole_block`, and for NH also `short_block`. It may have an
+//! inner module `batch`, whose `whole_block` hashes several blocks together. Those functions are made
+//! of calls of `step`. Its parameters `F` and `SITE` give each call its own copy, which the optimiser
+//! always inlines. Unlike `inline(always)`, that keeps stack frames small in unoptimised builds.
 
 /// A module's entry points, compiled with its `target_feature`.
+///
+/// `any_length` takes the timing for `fold!`, and the bytes of the message for each byte of a key
+/// stream. Inputs longer than `prefetch_above` are prefetched. `batch` is given if the module has
+/// one, and `long` says whether it is used for those inputs too.
 macro_rules! entries {
-    ($(#[$features:meta])? whole_blocks) => {
+    (
+        $(#[$features:meta])? whole_blocks
+        $(, prefetch_above = $long:literal)?
+        $(, batch(long = $batches_long:literal $(, prefetch_above = $batch_long:literal)?))?
+    ) => {
         // Inline, so that it is compiled only where a MAC calls it.
         #[inline]
         $(#[$features])?
-        pub(super) fn hash_blocks(key: &Key, input: &[u8], output: &mut [u8]) {
-            let blocks = input.as_chunks().0;
-            let results = output.as_chunks_mut().0.iter_mut();
-            for (index, result) in results.enumerate().take(blocks.len()) {
-                *result = whole_block::<()>(key, blocks, index);
+        pub(super) fn hash_blocks(key: &Key, from_memory: bool, input: &[u8], output: &mut [u8]) {
+            let prefetches = from_memory $(|| input.len() > $long)?;
+            $(
+                let batches = if $batches_long || !prefetches { input.as_chunks().0 } else { &[] };
+                let is_long = false $(|| input.len() > $batch_long)?;
+                let input = &input[size_of_val(batches)..];
+                let batched = size_of_val(batches) / size_of::<Block>() * size_of::<Output>();
+                let (results, output) = output.split_at_mut(batched);
+                for (blocks, result) in batches.iter().zip(results.as_chunks_mut().0) {
+                    *result = batch::whole_block::<()>(key, blocks, is_long);
+                }
+            )?
+            for (block, result) in input.as_chunks().0.iter().zip(output.as_chunks_mut().0) {
+                *result = whole_block::<()>(key, block, prefetches);
             }
         }
     };
-    ($(#[$features:meta])? any_length, $timing:ident) => {
-        entries!($(#[$features])? whole_blocks);
+    (
+        $(#[$features:meta])? any_length($timing:ident, $message_per_key:literal)
+        $(, prefetch_above = $long:literal)?
+        $(, batch(long = $batches_long:literal $(, prefetch_above = $batch_long:literal)?))?
+    ) => {
+        entries!(
+            $(#[$features])? whole_blocks $(, prefetch_above = $long)?
+            $(, batch(long = $batches_long $(, prefetch_above = $batch_long)?))?
+        );
 
         #[inline]
         $(#[$features])?
@@ -30,8 +55,22 @@ macro_rules! entries {
             mut state: S,
             each: F,
         ) -> S {
+            let prefetches = false $(|| input.len() > $long)?;
+            $(
+                let batches = if $batches_long || !prefetches { input.as_chunks().0 } else { &[] };
+                let is_long = false $(|| input.len() > $batch_long)?;
+                let input = &input[size_of_val(batches)..];
+                fold!($timing, state, each, blocks in batches => batch::whole_block::<F>(key, blocks, is_long));
+            )?
             let blocks = input.as_chunks().0;
-            fold!($timing, state, each, blocks.len(), index => whole_block::<F>(key, blocks, index))
+            fold!($timing, state, each, block in blocks => whole_block::<F>(key, block, prefetches));
+            state
+        }
+
+        #[inline]
+        $(#[$features])?
+        pub(super) fn hash_part(key: &Key, offset: usize, input: &[u8]) -> Output {
+            short_block::<usize>(&key[offset / $message_per_key..], input)
         }
 
         // x86-64 seldom runs the modules that could be inlined, and they would swell their caller.
@@ -50,34 +89,37 @@ macro_rules! entries {
             first: F,
             then: impl FnOnce(S, Output) -> R,
         ) -> R {
-            // Unlike `whole_block`, this prefetches nothing.
-            let state = first(short_block::<S>(key, block));
+            let state = first(whole_block::<(S, F)>(key, block, false));
             then(state, short_block::<F>(key, rest))
         }
     };
 }
 
-/// Passes each block's result to `each`: at once, or one block late, so that the next level need
-/// not wait for the totals.
+/// Passes each block's result to `each`, which updates `state`. `$results` gives the results of one
+/// item, which is a block or a batch. With `delayed` they are passed on one item late, so that the
+/// next level need not wait for the totals.
 macro_rules! fold {
-    (prompt, $state:ident, $each:ident, $count:expr, $index:ident => $result:expr) => {{
-        for $index in 0..$count {
-            $state = $each($state, $result);
+    (prompt, $state:ident, $each:ident, $item:ident in $items:ident => $results:expr) => {
+        for $item in $items {
+            fold!($state, $each, $results);
         }
-        $state
-    }};
-    (delayed, $state:ident, $each:ident, $count:expr, $index:ident => $result:expr) => {{
+    };
+    (delayed, $state:ident, $each:ident, $item:ident in $items:ident => $results:expr) => {
         let mut waiting = None;
-        for $index in 0..$count {
-            if let Some(result) = waiting.replace($result) {
-                $state = $each($state, result);
+        for $item in $items {
+            if let Some(results) = waiting.replace($results) {
+                fold!($state, $each, results);
             }
         }
-        match waiting {
-            Some(result) => $each($state, result),
-            None => $state,
+        if let Some(results) = waiting {
+            fold!($state, $each, results);
         }
-    }};
+    };
+    ($state:ident, $each:ident, $results:expr) => {
+        for &result in $results.as_chunks().0 {
+            $state = $each($state, result);
+        }
+    };
 }
 
 /// A kernel's type, which takes its key at run time.
@@ -123,8 +165,11 @@ macro_rules! wrapper {
             }
 
             #[inline]
-            fn run_blocks(&self, input: &[u8], output: &mut [u8]) {
-                dispatch!(self.backend, hash_blocks(self.key.as_array(), input, output))
+            fn run_blocks(&self, from_memory: bool, input: &[u8], output: &mut [u8]) {
+                dispatch!(
+                    self.backend,
+                    hash_blocks(self.key.as_array(), from_memory, input, output)
+                )
             }
         }
 
@@ -142,7 +187,16 @@ macro_rules! wrapper {
 
             #[inline]
             fn hash_blocks(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-                check_blocks(&FAMILY, input, output).map(|()| self.run_blocks(input, output))
+                check_blocks(&FAMILY, input, output).map(|()| self.run_blocks(false, input, output))
+            }
+
+            #[inline]
+            fn hash_blocks_from_memory(
+                &self,
+                input: &[u8],
+                output: &mut [u8],
+            ) -> Result<(), Error> {
+                check_blocks(&FAMILY, input, output).map(|()| self.run_blocks(true, input, output))
             }
 
             #[inline]
@@ -168,7 +222,7 @@ macro_rules! padding {
             fn run_padded(&self, input: &[u8], output: &mut [u8]) {
                 let block: &mut [u8] = &mut Inline::<{ FAMILY.input_bytes() }>::zeroed();
                 block[..input.len()].copy_from_slice(input);
-                self.run_blocks(block, output);
+                self.run_blocks(false, block, output);
             }
         }
     };
@@ -197,6 +251,13 @@ macro_rules! padding {
                 each: impl Fn(S, Self::Result) -> S,
             ) -> S {
                 dispatch!(key.backend, fold_blocks(key.start(), input, state, each))
+            }
+
+            #[inline]
+            fn hash_part(key: super::KeyTable<'_>, offset: usize, input: &[u8]) -> Self::Result {
+                debug_assert!(offset.is_multiple_of(128));
+                debug_assert!(offset + input.len().max(1) <= FAMILY.input_bytes());
+                dispatch!(key.backend, hash_part(key.start(), offset, input))
             }
 
             #[inline(always)]

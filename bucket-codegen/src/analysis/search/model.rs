@@ -6,7 +6,9 @@
 //! of one family, because the search rescales it by measured times.
 
 use crate::isa::{ISAS, Isa, Specialty};
-use crate::lower::{Finish, Lowered, StepFamily, table_bytes};
+use crate::lower::{Finish, Lowered, Operation, Step};
+use crate::schedule::multiply::choose_step;
+use crate::schedule::{KeyLayout, table_bytes};
 use bucket_core::__generator::{Clnh, Features, Parameters, Shape, parameters, shape};
 use bucket_core::Family;
 
@@ -44,7 +46,7 @@ pub(super) fn estimate(family: &Family, message_bytes: usize, cpu: Features) -> 
     let block = match (parameters(family), shape(family), Lowered::new(family, None)) {
         (Parameters::Clnh(clnh), ..) => carryless(clnh, &isas),
         (_, Some(shape), _) => xor(shape, &isas, whole, rest > 0),
-        (.., Lowered::Multiply(steps)) => multiply(family, steps, &isas),
+        (.., Lowered::Multiply(steps)) => multiply(family, &steps, &isas),
         _ => unreachable!("every other family multiplies"),
     };
 
@@ -75,13 +77,15 @@ pub(super) fn estimate(family: &Family, message_bytes: usize, cpu: Features) -> 
     Estimate { cycles, compile_cost: BASE_COMPILE_COST + block.compile_cost }
 }
 
-fn multiply(family: &Family, steps: &dyn StepFamily, isas: &[&Isa]) -> Block {
-    let vector = isas.iter().find_map(|&isa| Some((Some(isa), steps.step(Some(isa))?)));
-    let (isa, step) = vector.or_else(|| Some((None, steps.step(None)?))).expect("it is portable");
+fn multiply(family: &Family, steps: &[Step], isas: &[&Isa]) -> Block {
+    let vector = isas.iter().find_map(|&isa| Some((Some(isa), choose_step(steps, Some(isa))?)));
+    let (isa, step) =
+        vector.or_else(|| Some((None, choose_step(steps, None)?))).expect("it is portable");
     // A product comes with an addition. Wide ones take two registers, and only signed 16-bit
     // words have a dot product.
     let per_product = match parameters(family) {
         _ if step.word_bits == 64 => 4.0,
+        _ if step.operations.iter().any(|it| matches!(it, Operation::DotLow { .. })) => 2.0,
         Parameters::Nh(nh) if nh.word_bits == 16 && !nh.signed && isa.is_some() => 6.0,
         Parameters::Nh(nh) if nh.word_bits == 16 || isa.is_none() => 2.0,
         Parameters::Nh(_) => 6.0,
@@ -93,14 +97,14 @@ fn multiply(family: &Family, steps: &dyn StepFamily, isas: &[&Isa]) -> Block {
     let sums = step.sums.len() as f64;
     let reducing = match step.finish {
         Finish::Totals => 0.0,
-        Finish::Wrapped { .. } => 8.0 * sums,
+        Finish::Wrapped { .. } => 3.0 * sums,
         Finish::Columns { .. } => 10.0 * sums,
     };
     let written_steps = step.count.min(512usize.div_ceil(step.products()));
     Block {
         running: per_step * step.count as f64,
         finishing: 4.0 + 2.0 * sums + reducing,
-        reused_bytes: table_bytes(&steps.key_copies()),
+        reused_bytes: table_bytes(&KeyLayout::new(&step.streams).copies),
         compile_cost: (written_steps * step.operations.len()) as f64 / 2500.0,
     }
 }

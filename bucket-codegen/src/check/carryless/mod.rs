@@ -159,14 +159,18 @@ impl Clnh {
 
     fn entries(&self, text: &mut Reader) -> Checked {
         text.skip_attributes();
+        text.read::<1>(
+            "pub(crate) fn hash_blocks(key: &Key, from_memory: bool, input: &[u8], output: &mut [u8]) { \
+             let prefetches = from_memory || input.len() > $;",
+        )?;
         text.expect(
-            "pub(crate) fn hash_blocks(key: &Key, input: &[u8], output: &mut [u8]) { \
-             for (block, result) in input.as_chunks::<$>().0.iter().zip(output.as_chunks_mut::<$>().0) {",
+            "for (block, result) in input.as_chunks::<$>().0.iter().zip(output.as_chunks_mut::<$>().0) {",
             &[self.block_bytes, if self.chained { 32 } else { 16 }],
         )?;
         text.eat("let key = array(opaque(key), 0);");
         text.expect(
-            "result.copy_from_slice(close::<0>(absorb::<0, true>(start(), key, block), key, block).as_flattened()); } }",
+            "let chain = if prefetches { absorb::<0, true>(start(), key, block) } else { absorb::<0, false>(start(), key, block) }; \
+             result.copy_from_slice(close::<0>(chain, key, block).as_flattened()); } }",
             &[],
         )?;
         text.skip_attributes();

@@ -1,4 +1,7 @@
-//! The calls of the step along whole and short blocks. Each step must run exactly once.
+//! Checks the calls of the step function along whole and short blocks.
+//!
+//! Each step must run exactly once. The calls also determine how far a step may read, which `step`
+//! then compares with the step's loads.
 
 use super::Module;
 use crate::check::reader::Reader;
@@ -7,10 +10,10 @@ use crate::check::{Checked, require};
 const NOT_ONCE: &str = "the steps do not cover the block exactly once";
 const OUTSIDE: &str = "a step reaches outside the message or the key table";
 
-/// How far past its own place every call lets the step read.
+/// How far past its position a step can read, at every call, without leaving a buffer.
 #[derive(Clone, Copy)]
 pub(super) struct Room {
-    /// This binds only the steps that do not overhang.
+    /// This limits only the steps that do not overhang. The others pad their loads with zeros.
     pub(super) message: usize,
     pub(super) key: usize,
 }
@@ -27,13 +30,13 @@ pub(super) fn check(text: &mut Reader, module: &Module) -> Checked<Room> {
     let key = module.table.len().checked_sub(last_key).ok_or(OUTSIDE)?;
     let mut calls = Calls { text, module, room: Room { message: usize::MAX, key } };
     calls.whole_block()?;
-    if module.sizes.unit_bytes < module.sizes.block_bytes {
+    if module.sizes.unit_bytes < module.sizes.block_bytes && module.blocks == 1 {
         calls.short_block()?;
     }
     Ok(calls.room)
 }
 
-/// Which of some steps have run.
+/// Records which steps have run.
 struct Tally {
     has_run: Vec<bool>,
     left: usize,
@@ -44,7 +47,7 @@ impl Tally {
         Self { has_run: vec![false; steps], left: steps }
     }
 
-    /// Runs `turns` steps, `apart` from each other, and gives the last.
+    /// Records `turns` steps whose indices are `apart` from each other, and returns the last index.
     fn run(&mut self, first: usize, turns: usize, apart: usize) -> Checked<usize> {
         let (has_run, mut index, mut turn) = (&mut *self.has_run, first, 0);
         while turn < turns {
@@ -62,10 +65,19 @@ impl Tally {
 
 impl Calls<'_, '_> {
     fn whole_block(&mut self) -> Checked {
-        let Module { sizes, steps, .. } = self.module;
-        self.text.find::<0>(
-            "fn whole_block<F>(table: &Key, blocks: &[Block], index: usize) -> Output {",
-        )?;
+        let Module { sizes, steps, blocks, .. } = self.module;
+        const HEAD: &str = "fn whole_block<F>(table: &Key, block: &Block,";
+        if *blocks == 1 {
+            // The entry points come first. They are fixed text, and trusted.
+            self.text.find::<0>(HEAD)?;
+        } else {
+            self.text.skip_attributes();
+            self.text.expect("pub(super) ", &[])?;
+            self.text.expect(HEAD, &[])?;
+        }
+        if !self.text.eat("prefetches: bool) -> Output {") {
+            self.text.expect("_: bool) -> Output {", &[])?;
+        }
         if !self.text.eat("let table = opaque(table);") {
             self.text.expect("let table = ::core::hint::black_box(table).as_slice();", &[])?;
         }
@@ -73,13 +85,10 @@ impl Calls<'_, '_> {
         if !is_looped {
             self.text.expect("let (mut sums, key, input)", &[])?;
         }
-        self.text.expect(
-            "= ([zero(); $], table, piece(blocks, index, 1).as_flattened());",
-            &[sizes.sums],
-        )?;
+        self.text.expect("= ([zero(); $], table, block.as_slice());", &[self.module.sums()])?;
         if is_looped {
             let turn_bytes = self.group_loop()? * steps.group_bytes;
-            require(sizes.block_bytes.is_multiple_of(turn_bytes), NOT_ONCE)?;
+            require(*blocks == 1 && sizes.block_bytes.is_multiple_of(turn_bytes), NOT_ONCE)?;
         } else {
             self.unrolled()?;
         }
@@ -97,7 +106,7 @@ impl Calls<'_, '_> {
         self.calls(&mut tally, None, has_odd)?;
         require(tally.left == 0, NOT_ONCE)?;
         if has_odd {
-            for sum in 0..self.module.sizes.sums {
+            for sum in 0..self.module.sums() {
                 self.text.expect(if sum == 0 { "sums = [add" } else { ", add" }, &[])?;
                 self.module.expect_bits(self.text, 2)?;
                 self.text.expect("(sums[$], odd[$])", &[sum, sum])?;
@@ -109,18 +118,15 @@ impl Calls<'_, '_> {
 
     /// Reads calls and prefetches, which are in a loop if there are `turns`.
     fn calls(&mut self, tally: &mut Tally, turns: Option<usize>, has_odd: bool) -> Checked {
-        let Module { sizes, steps, lanes, .. } = self.module;
+        let Module { sizes, steps, lanes, blocks, .. } = self.module;
         loop {
-            if self
-                .text
-                .try_read::<1>("prefetch_piece(blocks.as_flattened(), index * $ + ")
-                .is_some()
-            {
+            // A prefetch changes no result and cannot fault, so any address will do.
+            if self.text.eat("if prefetches { prefetch_lines(input, ") {
                 self.per_turn(turns)?;
-                self.text.read::<2>("$, $);")?;
+                self.text.read::<2>("$, $); }")?;
                 continue;
             }
-            // The site only tells the copies of the step apart.
+            // `SITE` only makes the compiler copy the function, so its value does not matter.
             let Some([_site]) = self.text.try_read("step::<F, $, ") else { return Ok(()) };
             let overhangs = !self.text.eat("false>(&mut ");
             if overhangs {
@@ -133,15 +139,18 @@ impl Calls<'_, '_> {
             let [first, valid] = self.text.read("$, $);")?;
             let last = tally.run(first, turns.unwrap_or(1), apart)?;
             if !overhangs {
-                self.fit(last, sizes.block_bytes)?;
+                self.fit(last, blocks * sizes.block_bytes)?;
+            } else if *blocks > 1 {
+                // It would read the next block of the batch instead of zeros.
+                return Err(OUTSIDE);
             } else if steps.needs_trimming {
-                let left = sizes.block_bytes / 2 - last * lanes.bytes;
+                let left = steps.stream_bytes - last * lanes.bytes;
                 require(first == last && valid == left, "a step is cut at the wrong place")?;
             }
         }
     }
 
-    /// In a loop, the factor of `turn` that starts an index.
+    /// Inside a loop, reads the multiple of `turn` at the start of an index or an offset.
     fn per_turn(&mut self, turns: Option<usize>) -> Checked<usize> {
         match turns {
             Some(_) => Ok(self.text.read::<1>("turn * $ + ")?[0]),
@@ -149,7 +158,7 @@ impl Calls<'_, '_> {
         }
     }
 
-    /// Step `index`, which does not overhang, runs on a message of `length` bytes.
+    /// Records that step `index`, which does not overhang, runs on a message of `length` bytes.
     fn fit(&mut self, index: usize, length: usize) -> Checked {
         let Module { steps, lanes, .. } = self.module;
         let at =
@@ -163,26 +172,27 @@ impl Calls<'_, '_> {
         Ok(())
     }
 
-    /// Loops take the whole groups. One overhanging group takes what is left, or an empty message.
+    /// Loops hash the whole groups. One overhanging group then hashes the remaining bytes, if there
+    /// are any or if the message is empty.
     fn short_block(&mut self) -> Checked {
         let Module { sizes, steps, lanes, .. } = self.module;
         self.text.skip_attributes();
         self.text.expect(
-            "fn short_block<F>(table: &Key, input: &[u8]) -> Output { \
-             let (mut sums, mut key, mut input) = ([zero(); $], table.as_slice(), input); \
+            "fn short_block<F>(table: &[u8], input: &[u8]) -> Output { \
+             let (mut sums, mut key, mut input) = ([zero(); $], table, input); \
              let left = if input.len() < $ { input.len().max(1) } else {",
             &[sizes.sums, steps.group_bytes],
         )?;
         while self.group_loop()? > 1 {}
         self.text.expect(
-            "input.len() }; if left > 0 { let valid = left.next_multiple_of($).div_euclid(2); \
+            "input.len() }; if left > 0 { let valid = left.next_multiple_of($).div_euclid($); \
              for index in 0..$ { step::<F, 0, true>(&mut sums, key, input, index, valid - index * $); } } \
              finish::<F>(&sums, table) }",
-            &[sizes.unit_bytes, steps.per_group, lanes.bytes],
+            &[sizes.unit_bytes, sizes.block_bytes / steps.stream_bytes, steps.per_group, lanes.bytes],
         )
     }
 
-    /// Reads a loop that runs while so many groups of the message remain, and gives their number.
+    /// Reads a loop that hashes a fixed number of groups while that many remain, and returns the number.
     fn group_loop(&mut self) -> Checked<usize> {
         let Module { sizes, steps, table, .. } = self.module;
         let [message_bytes, reach] = self.text.read(

@@ -1,4 +1,4 @@
-//! The statements that turn sums into a result.
+//! Checks the statements that turn the sums into the result.
 
 use super::Module;
 use crate::check::reader::Reader;
@@ -10,14 +10,14 @@ pub(super) fn totals(text: &mut Reader, module: &Module) -> Checked {
     if !text.eat("fn finish<F>(sums: &Sums, key: &[u8]) -> Output {") {
         text.expect("fn finish<F>(sums: &Sums, _: &[u8]) -> Output {", &[])?;
     }
-    // A vector's primitive gives 16 bytes of totals.
+    // A vector primitive takes several sums, and returns 16 bytes of totals.
     let together = if module.lanes.is_vector { 8 / module.sizes.word_bytes } else { 1 };
-    for first in (0..module.sizes.sums).step_by(together) {
+    for first in (0..module.sums()).step_by(together) {
         text.expect(if first == 0 { "let all = [totals" } else { ", totals" }, &[])?;
         module.expect_bits(text, 2)?;
         for sum in first..first + together {
             text.expect(if sum == first { "([" } else { "," }, &[])?;
-            match sum < module.sizes.sums {
+            match sum < module.sums() {
                 true => text.expect("sums[$]", &[sum])?,
                 false => text.expect("zero()", &[])?,
             }
@@ -27,19 +27,17 @@ pub(super) fn totals(text: &mut Reader, module: &Module) -> Checked {
     text.expect("];", &[])
 }
 
-/// One word's place in a number that is to be reduced.
+/// One digit, in base 2^word, of a number that is to be reduced.
 pub(super) enum Column {
     Empty,
     /// A sum's total.
     Whole(usize),
-    /// Its low word.
+    /// The low word of a sum's total.
     Low(usize),
-    /// Its high word.
-    High(usize),
 }
 
-/// Results modulo the first prime above 2^`bits`, each `length` bytes long. Without its last byte,
-/// one is cut to `bits` bits.
+/// Results modulo the first prime above 2^`bits`, each `length` bytes long. A whole residue takes
+/// `bits` / 8 + 1 bytes. With one byte fewer, it is truncated to `bits` bits.
 pub(super) struct Residues {
     pub(super) word_bits: usize,
     pub(super) bits: usize,
@@ -83,14 +81,13 @@ impl Residues {
     }
 
     fn column(&self, text: &mut Reader, column: &Column) -> Checked {
-        let (Column::Whole(sum) | Column::Low(sum) | Column::High(sum)) = *column else {
+        let (Column::Whole(sum) | Column::Low(sum)) = *column else {
             return text.expect("$", &[0]);
         };
         text.expect("total$(all, $)", &[2 * self.word_bits, sum])?;
         match (column, self.word_bits) {
             (Column::Low(_), 32) => text.expect("& 0xffff_ffff", &[]),
             (Column::Low(_), _) => text.expect("& 0xffff_ffff_ffff_ffff", &[]),
-            (Column::High(_), bits) => text.expect(">> $", &[bits]),
             _ => Ok(()),
         }
     }

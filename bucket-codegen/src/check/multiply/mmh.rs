@@ -1,8 +1,8 @@
-//! MMH: each pass is Σ mᵢ·xᵢ modulo 2³² + 15, and pass p starts at key element p.
+//! The definition of MMH: each pass is Σ mᵢ·xᵢ modulo 2³² + 15, and pass p starts at key element p.
 
 use super::finish::{Column, Residues};
 use super::terms::{MessageByte, Operation, Terms, Value, ZERO};
-use super::{Products, Sizes, Steps};
+use super::{Form, Products, Sizes, Steps};
 use crate::check::Checked;
 use crate::check::key_table::{KeyByte, stream};
 use crate::check::primitives::Lanes;
@@ -14,7 +14,8 @@ pub(in crate::check) struct Mmh {
     parameters: Parameters,
     /// The bytes of a key element, and of a pass's result.
     element: usize,
-    /// For each pass, the low word of each element; and for MMH*, its fifth byte as a word.
+    /// For each pass, the low word of each element, and for MMH* also its fifth byte as a word. There
+    /// is one more entry than passes, for the odd words of the last pass.
     keys: Vec<Vec<Vec<KeyByte>>>,
 }
 
@@ -22,10 +23,12 @@ impl Mmh {
     pub(in crate::check) fn new(mmh: &Parameters, material: &[KeyByte]) -> Self {
         let (element, parts) =
             if mmh.star { (5, &[(0, 4), (4, 1)][..]) } else { (4, &[(0, 4)][..]) };
-        let part = |start: usize, run| stream(&material[start..], element, 4, run, mmh.words);
+        let part = |start: usize, run| {
+            stream(material.get(start..).unwrap_or_default(), element, 4, run, mmh.words)
+        };
         let pass =
             |pass: usize| parts.iter().map(|&(at, run)| part(pass * element + at, run)).collect();
-        Self { parameters: *mmh, element, keys: (0..mmh.passes).map(pass).collect() }
+        Self { parameters: *mmh, element, keys: (0..=mmh.passes).map(pass).collect() }
     }
 }
 
@@ -41,25 +44,36 @@ impl Products for Mmh {
         }
     }
 
-    /// Past the message's end its words are zero, and so are the products, whatever the key is there.
-    fn steps(&self, Lanes { bytes, .. }: Lanes) -> Checked<Steps> {
+    /// No step needs trimming: past the end of the message the words are zero, and so are the products.
+    fn forms(&self, Lanes { bytes, is_vector }: Lanes) -> Vec<Steps> {
         let stream_bytes = 4 * self.parameters.words;
-        let count = stream_bytes.div_ceil(bytes);
-        Ok(Steps {
-            count,
+        let steps = |form| Steps {
+            form,
+            count: stream_bytes.div_ceil(bytes),
             per_group: 1,
             group_bytes: bytes,
             key_step: bytes,
             stream_bytes,
             needs_trimming: false,
-        })
+        };
+        let low_words = (is_vector && !self.parameters.star).then_some(Form::LowWords);
+        low_words.into_iter().chain([Form::InOrder]).map(steps).collect()
     }
 
-    fn terms<'a>(&'a self, terms: &mut Terms<'a>, lanes: Lanes, _: &Steps) -> Vec<Value> {
-        let words = terms.message((0..lanes.bytes as MessageByte).collect());
+    fn terms(&self, terms: &mut Terms, lanes: Lanes, steps: &Steps, start: usize) -> Vec<Value> {
+        let words =
+            terms.message((start..start + lanes.bytes).map(|at| at as MessageByte).collect());
         let mut sums = Vec::new();
-        for keys in &self.keys {
+        for (keys, next) in self.keys.iter().zip(&self.keys[1..]) {
             let key = terms.key(&keys[0]);
+            if steps.form == Form::LowWords {
+                // Word 2i + 1 of this pass's key is word 2i of the key that starts one element later.
+                let (odd, odd_key) = (terms.unary(Operation::High, words), terms.key(&next[0]));
+                let even = terms.binary(Operation::Multiply, words, key);
+                let odd = terms.binary(Operation::Multiply, odd, odd_key);
+                sums.push(terms.add(even, odd));
+                continue;
+            }
             let Some(tops) = keys.get(1) else {
                 sums.push(terms.binary(Operation::UnsignedProducts, words, key));
                 continue;
@@ -85,13 +99,23 @@ impl Products for Mmh {
         sums
     }
 
-    fn finish(&self, text: &mut Reader, _: &[KeyByte]) -> Checked {
-        let number = |pass: usize| match self.parameters.star {
-            true => vec![Column::Whole(2 * pass), Column::Whole(2 * pass + 1), Column::Empty],
-            false => vec![Column::Low(pass), Column::High(pass), Column::Empty],
-        };
-        let numbers: Vec<_> = (0..self.parameters.passes).map(number).collect();
-        Residues { word_bits: 32, bits: 32, length: self.element }.read(text, &numbers)?;
+    fn finish(&self, text: &mut Reader, _: &[KeyByte], blocks: usize) -> Checked {
+        let results = blocks * self.parameters.passes;
+        let residues = Residues { word_bits: 32, bits: 32, length: self.element };
+        if self.parameters.star {
+            let number = |index: usize| {
+                vec![Column::Whole(2 * index), Column::Whole(2 * index + 1), Column::Empty]
+            };
+            residues.read(text, &(0..results).map(number).collect::<Vec<_>>())?;
+        } else {
+            text.expect("let (all, mut output) = (all.as_flattened(), [0; $]);", &[4 * results])?;
+            for index in 0..results {
+                text.expect(
+                    "reduce_total(total64(all, $), $, piece_mut(&mut output, $, 4));",
+                    &[index, residues.excess()?, 4 * index],
+                )?;
+            }
+        }
         text.expect("output", &[])
     }
 }

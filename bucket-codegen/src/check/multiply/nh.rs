@@ -1,30 +1,84 @@
-//! NH: each pass is Σ (mᵢ + kᵢ)·(mᵢ₊ₛ + kᵢ₊ₛ), and pass p starts at key word p·shift.
+//! The definition of NH: each pass is Σ (mᵢ + kᵢ)·(mᵢ₊ₛ + kᵢ₊ₛ), and pass p starts at key word
+//! p·shift.
+//!
+//! The message is a sequence of runs of s words, which hold left and right factors in turn. A form
+//! only decides which byte of the message goes to each byte of the first factor. Everything else
+//! follows from the definition: the second factor holds that byte's partner, and each message byte
+//! meets the key byte at the same offset.
 
 use super::terms::{MessageByte, Operation, Terms, Value};
-use super::{Products, Sizes, Steps, WRONG_VECTORS};
-use crate::check::key_table::{KeyByte, stream};
+use super::{Form, Products, Sizes, Steps};
+use crate::check::Checked;
+use crate::check::key_table::KeyByte;
 use crate::check::primitives::Lanes;
 use crate::check::reader::Reader;
-use crate::check::{Checked, require};
 use bucket_core::__generator::Nh as Parameters;
 
-/// The message is runs of left and of right factors in turn. A step takes the next vector of each.
 pub(in crate::check) struct Nh {
     parameters: Parameters,
+    /// The bytes of a word, and of a run.
     word: usize,
     run: usize,
-    /// For each pass, the key bytes of all the left factors and of all the right ones.
-    keys: Vec<[Vec<KeyByte>; 2]>,
+    material: Vec<KeyByte>,
 }
 
 impl Nh {
     pub(in crate::check) fn new(nh: &Parameters, material: &[KeyByte]) -> Self {
         let word = nh.word_bits / 8;
-        let (run, runs) = (nh.stride * word, nh.words / (2 * nh.stride));
-        let side = |start: usize| stream(&material[start..], 2 * run, run, run, runs);
-        let pass = |pass: usize| [0, run].map(|offset| side(pass * nh.shift * word + offset));
-        Self { parameters: *nh, word, run, keys: (0..nh.passes).map(pass).collect() }
+        Self { parameters: *nh, word, run: nh.stride * word, material: material.to_vec() }
     }
+
+    /// The offset in the block of byte `at` of the first (`side` 0) or second (`side` 1) factors,
+    /// counting through the vectors of all steps.
+    fn offset(&self, form: Form, side: usize, at: usize) -> usize {
+        let (at, side) = match form {
+            // One vector holds both factors, as the message does.
+            Form::LowWords => return at,
+            Form::InOrder => (at, side),
+            Form::InLanes => (at / 32 * 32 + [0, 16, 8, 24][at / 8 % 4] + at % 8, side),
+            Form::Crossed => (at, side ^ (at / 16 % 2)),
+        };
+        (at / self.run * 2 + side) * self.run + at % self.run
+    }
+
+    /// For each pass, the sum of the message and the key on one side.
+    fn factors(
+        &self,
+        terms: &mut Terms,
+        lanes: Lanes,
+        steps: &Steps,
+        start: usize,
+        side: usize,
+    ) -> Vec<Value> {
+        let Parameters { passes, shift, big_endian, .. } = self.parameters;
+        let length = steps.stream_bytes.max(lanes.bytes);
+        let offsets: Vec<usize> = (0..length).map(|at| self.offset(steps.form, side, at)).collect();
+        // Reversing the bytes of a word inverts the low bits of their offsets.
+        let reversal = if big_endian { self.word - 1 } else { 0 };
+        let byte = |offset: &usize| (start + (offset ^ reversal)) as MessageByte;
+        let words = terms.message(offsets[..lanes.bytes].iter().map(byte).collect());
+        let pass = |pass: usize| {
+            let material = &self.material[pass * shift * self.word..];
+            let key = terms.key(&gather(material, &offsets[..steps.stream_bytes]));
+            // A plain integer keeps the carry, which the product then ignores.
+            match lanes.is_vector {
+                true => terms.binary(Operation::AddWords, words, key),
+                false => terms.add(words, key),
+            }
+        };
+        (0..passes).map(pass).collect()
+    }
+}
+
+/// A plain loop, because build scripts run this unoptimised.
+fn gather(material: &[KeyByte], offsets: &[usize]) -> Vec<KeyByte> {
+    let (mut bytes, mut at, length) = (vec![0; offsets.len()], 0, offsets.len());
+    let gathered = &mut bytes[..];
+    while at < length {
+        gathered[at] = material[offsets[at]];
+        at += 1;
+    }
+    bytes
 }
 
 impl Products for Nh {
@@ -39,51 +93,56 @@ impl Products for Nh {
         }
     }
 
-    fn steps(&self, Lanes { bytes, .. }: Lanes) -> Checked<Steps> {
-        // Otherwise the steps would not all look alike.
-        require(self.run.is_multiple_of(bytes) || bytes.is_multiple_of(self.run), WRONG_VECTORS)?;
-        let stream_bytes = self.parameters.words * self.word / 2;
-        Ok(Steps {
-            count: stream_bytes.div_ceil(bytes),
-            per_group: self.run.div_ceil(bytes),
-            group_bytes: 2 * self.run.max(bytes),
-            key_step: bytes,
-            stream_bytes,
-            // A vector of several runs can outlast the message, and would add key times key.
-            needs_trimming: self.run < bytes,
-        })
-    }
-
-    fn terms<'a>(&'a self, terms: &mut Terms<'a>, lanes: Lanes, steps: &Steps) -> Vec<Value> {
-        let (Self { word, run, .. }, Parameters { signed, big_endian, .. }) =
-            (self, self.parameters);
-        let words = [0, *run].map(|offset| {
-            // Reversing a word's bytes inverts the low bits of their places.
-            let byte = |at: usize| {
-                (at / run * 2 * run + at % run + offset) ^ if big_endian { word - 1 } else { 0 }
-            };
-            terms.message((0..lanes.bytes).map(|at| byte(at) as MessageByte).collect())
-        });
-        let pass = |keys: &'a [Vec<KeyByte>; 2]| {
-            let [mut left, right] = [0, 1].map(|side| {
-                let key = terms.key(&keys[side]);
-                // A plain integer keeps the carry, which the product then ignores.
-                match lanes.is_vector {
-                    true => terms.binary(Operation::AddWords, words[side], key),
-                    false => terms.add(words[side], key),
-                }
-            });
-            if steps.needs_trimming {
-                left = terms.unary(Operation::Kept, left);
-            }
-            let products =
-                if signed { Operation::SignedProducts } else { Operation::UnsignedProducts };
-            terms.binary(products, left, right)
+    fn forms(&self, Lanes { bytes, is_vector }: Lanes) -> Vec<Steps> {
+        let (run, block_bytes) = (self.run, self.parameters.words * self.word);
+        let is_possible = |form: &Form| match form {
+            Form::LowWords => is_vector && self.word == 4 && run == 4,
+            Form::Crossed => bytes == 32 && run == 16,
+            Form::InLanes => bytes == 32 && matches!(run, 2 | 4 | 8) && block_bytes % 64 == 0,
+            // With other runs, the steps would not all have the same shape.
+            Form::InOrder => run.is_multiple_of(bytes) || bytes.is_multiple_of(run),
         };
-        self.keys.iter().map(pass).collect()
+        let steps = |form: Form| {
+            let vectors = if form == Form::LowWords { 1 } else { 2 };
+            let stream_bytes = block_bytes / vectors;
+            Steps {
+                form,
+                count: stream_bytes.div_ceil(bytes),
+                per_group: run.div_ceil(bytes),
+                group_bytes: vectors * run.max(bytes),
+                key_step: bytes,
+                stream_bytes,
+                // A vector of several runs can extend past the message, and would add key times key.
+                needs_trimming: run < bytes,
+            }
+        };
+        let forms = [Form::LowWords, Form::Crossed, Form::InLanes, Form::InOrder];
+        forms.into_iter().filter(is_possible).map(steps).collect()
     }
 
-    fn finish(&self, text: &mut Reader, _: &[KeyByte]) -> Checked {
+    fn terms(&self, terms: &mut Terms, lanes: Lanes, steps: &Steps, start: usize) -> Vec<Value> {
+        let (form, signed) = (steps.form, self.parameters.signed);
+        let mut first = self.factors(terms, lanes, steps, start, 0);
+        if steps.needs_trimming {
+            let kept = if form == Form::InLanes { Operation::KeptInLanes } else { Operation::Kept };
+            first.iter_mut().for_each(|factor| *factor = terms.unary(kept, *factor));
+        }
+        let second = match form {
+            Form::LowWords => {
+                first.iter().map(|&both| terms.unary(Operation::High, both)).collect()
+            }
+            _ => self.factors(terms, lanes, steps, start, 1),
+        };
+        let product = match (form, signed) {
+            (Form::LowWords, false) => Operation::Multiply,
+            (Form::LowWords, true) => Operation::MultiplySigned,
+            (_, false) => Operation::UnsignedProducts,
+            (_, true) => Operation::SignedProducts,
+        };
+        first.into_iter().zip(second).map(|(a, b)| terms.binary(product, a, b)).collect()
+    }
+
+    fn finish(&self, text: &mut Reader, _: &[KeyByte], _: usize) -> Checked {
         text.expect("window(all.as_flattened(), 0)", &[])
     }
 }

@@ -1,8 +1,11 @@
-//! Square Hash: Σ (mᵢ + xᵢ)² modulo a prime, with each variant's short cuts.
+//! The definition of Square Hash: Σ (mᵢ + xᵢ)² modulo a prime.
+//!
+//! The square is expanded into the products of all pairs of words, and each product is assigned to
+//! the column of its weight. The variants differ in which carries they drop.
 
 use super::finish::{Column, Residues};
 use super::terms::{MessageByte, NO_BYTE, Operation, Terms, Value, ZERO};
-use super::{Products, Sizes, Steps};
+use super::{Form, Products, Sizes, Steps};
 use crate::check::key_table::{KeyByte, stream};
 use crate::check::primitives::Lanes;
 use crate::check::reader::Reader;
@@ -17,13 +20,14 @@ const MOST_LANES: usize = 8;
 #[derive(Clone, Copy, PartialEq)]
 enum Dropped {
     Nowhere,
-    /// C.
+    /// The variant `c`: the carries are dropped when the squares are added up.
     BetweenSquares,
-    /// C of C2.
+    /// The variants `c2` and `e`: they are dropped within each square too.
     Everywhere,
 }
 
-/// Each sum is one word's column. With 2¹⁵ elements of 14 halves at most, none can overflow.
+/// Each running sum is one column. None can overflow, because a block has at most 2¹⁵ elements, and
+/// each adds at most 14 single words to a column.
 pub(in crate::check) struct Square {
     parameters: Parameters,
     /// The bytes of a word, and the words of an element.
@@ -33,7 +37,8 @@ pub(in crate::check) struct Square {
     wraps: bool,
     dropped: Dropped,
     result_bytes: usize,
-    /// Word j of every key element; and last, if they are residues, what lies above the words.
+    /// For each j, word j of every key element. If the elements are residues, one more stream holds
+    /// the byte above their words.
     keys: Vec<Vec<KeyByte>>,
     offset: Vec<KeyByte>,
 }
@@ -67,8 +72,9 @@ impl Square {
         }
     }
 
-    /// The words of mᵢ + xᵢ, each in the low half of its lane; and unless it wraps, what lies above.
-    fn sum<'a>(&'a self, terms: &mut Terms<'a>, lanes: usize, stream_bytes: usize) -> Vec<Value> {
+    /// The words of mᵢ + xᵢ, each in the low half of its lane. Unless the sum wraps, the last value is
+    /// the part above those words.
+    fn sum(&self, terms: &mut Terms, lanes: usize, stream_bytes: usize) -> Vec<Value> {
         let (mut words, mut carry) = (Vec::new(), ZERO);
         for index in 0..self.words {
             let byte = |at: usize| match at % LANE {
@@ -107,29 +113,30 @@ impl Products for Square {
         }
     }
 
-    fn steps(&self, lanes: Lanes) -> Checked<Steps> {
+    fn forms(&self, lanes: Lanes) -> Vec<Steps> {
         let elements = elements_per_step(lanes);
         let count = self.parameters.elements.div_ceil(elements);
-        Ok(Steps {
+        vec![Steps {
+            form: Form::InOrder,
             count,
             per_group: 1,
             group_bytes: elements * self.words * self.word,
             key_step: elements * LANE,
             stream_bytes: count * elements * LANE,
             needs_trimming: false,
-        })
+        }]
     }
 
-    fn terms<'a>(&'a self, terms: &mut Terms<'a>, lanes: Lanes, steps: &Steps) -> Vec<Value> {
+    fn terms(&self, terms: &mut Terms, lanes: Lanes, steps: &Steps, _: usize) -> Vec<Value> {
         let words = self.sum(terms, elements_per_step(lanes), steps.stream_bytes);
         let mut columns = vec![ZERO; self.sizes().sums];
         for i in 0..words.len() {
             for j in 0..words.len() {
                 let product = terms.binary(Operation::Multiply, words[i], words[j]);
-                // What lies above the words is at most 2, so its products need no splitting. In C2
-                // it is at most 1, so they have no high half.
+                // The part above the words is at most 2, so its products are small enough to add
+                // whole. In `c2` it is at most 1, so they have no high half to drop.
                 let is_split = i < self.words && j < self.words;
-                // In C2 only a column's low word counts, and a product has its low half's.
+                // In `c2` only the low word of a column counts, so a product's high half may stay.
                 let is_cut = is_split && self.dropped != Dropped::Everywhere;
                 let low = if is_cut { terms.unary(Operation::Low, product) } else { product };
                 columns[i + j] = terms.add(columns[i + j], low);
@@ -139,7 +146,8 @@ impl Products for Square {
                 }
             }
         }
-        // C adds the words of the true square, so its own carries must move up first.
+        // The variant `c` adds the words of the true square, so it first propagates the carries
+        // within that square.
         if self.dropped == Dropped::BetweenSquares {
             for index in 1..columns.len() {
                 let carry = terms.unary(Operation::High, columns[index - 1]);
@@ -149,7 +157,8 @@ impl Products for Square {
         columns
     }
 
-    fn finish(&self, text: &mut Reader, table: &[KeyByte]) -> Checked {
+    fn finish(&self, text: &mut Reader, table: &[KeyByte], blocks: usize) -> Checked {
+        require(blocks == 1, "Square Hash has no batches")?;
         let Parameters { word_bits, element_bits: bits, strong, .. } = self.parameters;
         let residues = Residues { word_bits, bits, length: self.result_bytes };
         let below = if self.dropped == Dropped::Nowhere { Column::Whole } else { Column::Low };

@@ -1,4 +1,8 @@
-//! Running the step's text on symbols.
+//! Evaluates the text of the step function on symbols.
+//!
+//! This is the checker's own model of the primitives. Shuffles are applied to lists of message
+//! offsets, so any sequence that puts the right bytes in the right places is accepted. Arithmetic
+//! builds expressions in [`Terms`].
 
 use super::Module;
 use super::calls::Room;
@@ -12,23 +16,23 @@ const UNDEFINED: &str = "a step reads a value that it has not made";
 /// Far more than any step names.
 const MOST_VALUES: usize = 1 << 16;
 
-struct Step<'a, 'text, 'table> {
+struct Step<'a, 'text> {
     text: &'a mut Reader<'text>,
-    module: &'a Module<'table>,
-    terms: &'a mut Terms<'table>,
-    /// How far past its own place it may load.
+    module: &'a Module<'a>,
+    terms: &'a mut Terms,
+    /// How far past its position the step's slices of the message and the key extend.
     spans: Room,
     has_valid: bool,
     sums: Vec<Value>,
     values: Vec<Option<Value>>,
 }
 
-/// Reads `fn step`, and gives the sums that it leaves.
-pub(super) fn read<'table>(
+/// Reads `fn step`, and returns the new values of the sums.
+pub(super) fn read(
     text: &mut Reader,
-    module: &Module<'table>,
+    module: &Module,
     room: Room,
-    terms: &mut Terms<'table>,
+    terms: &mut Terms,
 ) -> Checked<Vec<Value>> {
     text.skip_attributes();
     text.expect(
@@ -43,7 +47,7 @@ pub(super) fn read<'table>(
     let spans = place(text, module)?;
     require(spans.message <= room.message && spans.key <= room.key, OUTSIDE)?;
 
-    let sums = (0..module.sizes.sums).map(|index| terms.sum(index)).collect();
+    let sums = (0..module.sums()).map(|index| terms.sum(index)).collect();
     let mut step = Step { text, module, terms, spans, has_valid, sums, values: Vec::new() };
     while !step.text.eat("}") {
         step.statement()?;
@@ -51,7 +55,7 @@ pub(super) fn read<'table>(
     Ok(step.sums)
 }
 
-/// Reads how a step finds its part of the key and the message, and gives their lengths.
+/// Reads how a step finds its part of the key and the message, and returns their lengths.
 fn place(text: &mut Reader, Module { steps, lanes, .. }: &Module) -> Checked<Room> {
     let [key_step, key] = match text.try_read("let (key, at) = (opaque(piece(key, index * $, $)),")
     {
@@ -71,7 +75,7 @@ fn place(text: &mut Reader, Module { steps, lanes, .. }: &Module) -> Checked<Roo
     Ok(Room { message, key })
 }
 
-impl Step<'_, '_, '_> {
+impl Step<'_, '_> {
     fn statement(&mut self) -> Checked {
         if let Some([number]) = self.text.try_read("let v$ =") {
             require(number < MOST_VALUES, UNDEFINED)?;
@@ -97,7 +101,7 @@ impl Step<'_, '_, '_> {
         }
         let (is_vector, word_bytes) = (self.module.lanes.is_vector, self.module.sizes.word_bytes);
         let name = self.text.word();
-        // The name without its bits, and the words in one of its lanes.
+        // Split a name such as `add32` into its stem and the number of words in a lane of that width.
         let (stem, words) = match (name, is_vector, word_bytes) {
             ([stem @ .., b'1', b'6'], true, 2) | ([stem @ .., b'3', b'2'], true, 4) => (stem, 1),
             ([stem @ .., b'3', b'2'], true, 2) | ([stem @ .., b'6', b'4'], true, 4) => (stem, 2),
@@ -105,7 +109,7 @@ impl Step<'_, '_, '_> {
             (_, false, _) => (name, 1),
             _ => (name, 0),
         };
-        // On vectors, these know only 32-bit words.
+        // On vectors, `low`, `high` and `multiply` exist only for 32-bit words.
         let has_halves = stem.len() == name.len() && (!is_vector || word_bytes == 4);
         match (stem, words) {
             (b"add", 2) => self.arguments().map(|[a, b]| self.terms.add(a, b)),
@@ -115,20 +119,31 @@ impl Step<'_, '_, '_> {
             (b"multiply", _) if has_halves => self.binary(Operation::Multiply),
             (b"dot_u", 1) => self.dot(Operation::UnsignedProducts),
             (b"dot_i", 1) => self.dot(Operation::SignedProducts),
+            (b"dot_low_u", 1) if is_vector && word_bytes == 4 => self.dot(Operation::Multiply),
+            (b"dot_low_i", 1) if is_vector && word_bytes == 4 => {
+                self.dot(Operation::MultiplySigned)
+            }
             (b"swap", 1) => self.swap(),
             _ => self.other(name),
         }
     }
 
-    /// The expressions whose names have no bits.
+    /// The expressions whose names do not end in a width.
     fn other(&mut self, name: &[u8]) -> Checked<Value> {
-        let Module { lanes, sizes, has_vnni, .. } = self.module;
+        let Module { lanes, sizes, has_vnni, blocks, .. } = self.module;
         match name {
             b"sums" => self.sums.get(self.text.read::<1>("[$]")?[0]).copied().ok_or(UNDEFINED),
+            // Without a branch for overhanging steps, so only for a batch, which has none.
+            b"load" if *blocks > 1 && self.text.eat("(input, ") => {
+                let [at] = self.text.read("$)")?;
+                self.message(at)
+            }
             b"load" | b"load_afresh" => self.key(),
             b"zero" => self.text.expect("()", &[]).map(|()| ZERO),
             b"if" => self.overhanging(),
-            b"unzip" if lanes.is_vector => self.unzip(),
+            b"unzip" if lanes.is_vector => self.unzip(lanes.bytes),
+            b"unzip_lanes" if lanes.bytes == 32 => self.unzip(16),
+            b"blend_halves" if lanes.bytes == 32 => self.blend_halves(),
             b"spread" if lanes.bytes >= 32 => self.spread(),
             b"unsafe" if *has_vnni && sizes.word_bytes == 2 => {
                 self.text.expect("{ dot_i16_vnni", &[])?;
@@ -139,7 +154,7 @@ impl Step<'_, '_, '_> {
         }
     }
 
-    /// Reads a call's opening and its first `N` arguments.
+    /// Reads a call's opening parenthesis and its first `N` arguments.
     fn leading<const N: usize>(&mut self) -> Checked<[Value; N]> {
         let (mut values, mut index) = ([ZERO; N], 0);
         while index < N {
@@ -179,19 +194,27 @@ impl Step<'_, '_, '_> {
         Ok(self.terms.key(table.get(at..at + steps.stream_bytes).ok_or(OUTSIDE)?))
     }
 
-    /// What a step spells in two ways. Both must be one value wherever the message has not ended.
+    /// An `if OVERHANGS` expression. Its branches must agree wherever the message has not ended.
     fn overhanging(&mut self) -> Checked<Value> {
         const DIFFERENT: &str = "a step that overhangs differs from one that does not";
-        if let Some([kept, whole]) = self.text.try_read("OVERHANGS { keep(v$, valid) } else { v$ }")
-        {
-            require(self.has_valid && kept == whole, DIFFERENT)?;
-            let value = self.values.get(kept).copied().flatten().ok_or(UNDEFINED)?;
-            return Ok(self.terms.unary(Operation::Kept, value));
+        for (pattern, operation) in [
+            ("OVERHANGS { keep(v$, valid) } else { v$ }", Operation::Kept),
+            ("OVERHANGS { keep_lanes(v$, valid) } else { v$ }", Operation::KeptInLanes),
+        ] {
+            if let Some([kept, whole]) = self.text.try_read(pattern) {
+                require(self.has_valid && kept == whole, DIFFERENT)?;
+                let value = self.values.get(kept).copied().flatten().ok_or(UNDEFINED)?;
+                return Ok(self.terms.unary(operation, value));
+            }
         }
         let [at, whole] =
             self.text.read("OVERHANGS { load_partial(input, $) } else { load(input, $) }")?;
-        let end = at + self.module.lanes.bytes;
         require(at == whole, DIFFERENT)?;
+        self.message(at)
+    }
+
+    fn message(&mut self, at: usize) -> Checked<Value> {
+        let end = at + self.module.lanes.bytes;
         require(end <= self.spans.message, OUTSIDE)?;
         Ok(self.terms.message((at as MessageByte..end as MessageByte).collect()))
     }
@@ -208,17 +231,28 @@ impl Step<'_, '_, '_> {
         Ok(self.terms.message(bytes))
     }
 
-    /// Every other run of two vectors.
-    fn unzip(&mut self) -> Checked<Value> {
+    /// Every other run of two vectors, separately in each piece of `width` bytes.
+    fn unzip(&mut self, width: usize) -> Checked<Value> {
         let [first, second] = self.leading()?;
-        let ([run, side], length) = (self.text.read(", $).$")?, self.module.lanes.bytes);
-        require(run.is_power_of_two() && (2..length).contains(&run) && side < 2, UNKNOWN)?;
-        let both = [self.bytes_of(first)?, self.bytes_of(second)?].concat();
-        let byte = |at: usize| both[(2 * (at / run) + side) * run + at % run];
-        Ok(self.terms.message((0..length).map(byte).collect()))
+        let [run, side] = self.text.read(", $).$")?;
+        require(run.is_power_of_two() && (2..width).contains(&run) && side < 2, UNKNOWN)?;
+        let (first, second, mut bytes) =
+            (self.bytes_of(first)?, self.bytes_of(second)?, Vec::new());
+        for (first, second) in first.chunks(width).zip(second.chunks(width)) {
+            let both = [first, second].concat();
+            bytes.extend((0..width).map(|at| both[(2 * (at / run) + side) * run + at % run]));
+        }
+        Ok(self.terms.message(bytes))
     }
 
-    /// Word `first` + k·`step` of one vector, if it has one, into the low half of the other's lane k.
+    fn blend_halves(&mut self) -> Checked<Value> {
+        let [low, high] = self.arguments()?;
+        let bytes = [&self.bytes_of(low)?[..16], &self.bytes_of(high)?[16..]].concat();
+        Ok(self.terms.message(bytes))
+    }
+
+    /// Moves word `first` + k·`step` of one vector, if there is one, to the low half of the other
+    /// vector's 64-bit lane k.
     fn spread(&mut self) -> Checked<Value> {
         let [into, from] = self.leading()?;
         self.text.comma()?;

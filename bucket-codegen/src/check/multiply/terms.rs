@@ -1,19 +1,22 @@
-//! The values of a step, as expressions in which equal terms get equal numbers.
+//! Symbolic values, for evaluating a step.
 //!
-//! Only the order of a sum's terms and of a product's factors is ignored. So two values with one
-//! number are equal for every message, and a right step that is spelt in a new way is refused.
+//! Expressions are hash-consed: each distinct one is stored once, and is identified by its number.
+//! The only algebra is that the terms of a sum and the factors of a product may be reordered. So two
+//! values with the same number are equal for every message. The converse does not hold: a correct
+//! step that is written in a new way is refused until the checker learns that form.
 
 use crate::check::key_table::KeyByte;
 
-/// A byte of a vector: its place in the step's part of the message, or [`NO_BYTE`] for zero.
+/// A byte of a vector: its offset from the step's position in the message, or [`NO_BYTE`] for zero.
 pub(super) type MessageByte = u32;
 pub(super) const NO_BYTE: MessageByte = MessageByte::MAX;
 
 pub(super) type Value = usize;
 pub(super) const ZERO: Value = 0;
 
-/// A longer sum is left in its order, which bounds the work on a wrong step.
+/// Longer sums are not sorted, which bounds the work on a wrong step.
 const MOST_TERMS: usize = 256;
+/// The number of buckets in the hash table of nodes.
 const CHAINS: usize = 256;
 
 /// What is done to each lane. *Words* have the family's size, and *doubles* twice that.
@@ -33,30 +36,34 @@ pub(super) enum Operation {
     High,
     /// The product of two doubles' low words.
     Multiply,
+    /// The same, with the words read as signed.
+    MultiplySigned,
     /// The products of all the words, spread over the doubles in any way.
     UnsignedProducts,
     SignedProducts,
-    /// The lanes that the message's padded length covers.
+    /// The value with zeros past the padded end of the message.
     Kept,
+    /// The same for a vector whose second and third 8 bytes are exchanged.
+    KeptInLanes,
 }
 
 struct Node {
     operation: Operation,
     operands: [usize; 2],
-    /// The terms of a sum; otherwise 1.
+    /// The number of terms if this is a sum, and otherwise 1.
     terms: usize,
-    /// The node before it with the same hash.
+    /// The previous node in the same bucket of the hash table.
     previous: Value,
 }
 
-pub(super) struct Terms<'a> {
+pub(super) struct Terms {
     nodes: Vec<Node>,
     latest: [Value; CHAINS],
     arrangements: Vec<Vec<MessageByte>>,
-    streams: Vec<&'a [KeyByte]>,
+    streams: Vec<Vec<KeyByte>>,
 }
 
-impl<'a> Terms<'a> {
+impl Terms {
     pub(super) fn new() -> Self {
         let zero = Node { operation: Operation::Zero, operands: [0; 2], terms: 0, previous: ZERO };
         Self {
@@ -67,7 +74,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    /// A running sum, as the step finds it.
+    /// The value of a running sum at the start of the step.
     pub(super) fn sum(&mut self, index: usize) -> Value {
         self.node(Operation::Sum, index, 0)
     }
@@ -98,13 +105,13 @@ impl<'a> Terms<'a> {
         Some(bytes)
     }
 
-    /// The vector that each step loads from `stream`, which holds them one after another. It is
-    /// known by its contents, so the checker need not know how the table is laid out.
-    pub(super) fn key(&mut self, stream: &'a [KeyByte]) -> Value {
+    /// The key vector that a step loads, where `stream` holds the vectors of all steps in order.
+    /// Streams are compared by content, so the checker need not know how the table is laid out.
+    pub(super) fn key(&mut self, stream: &[KeyByte]) -> Value {
         let index = self.streams.iter().position(|known| *known == stream);
         let index = index.unwrap_or(self.streams.len());
         if index == self.streams.len() {
-            self.streams.push(stream);
+            self.streams.push(stream.to_vec());
         }
         self.node(Operation::Key, index, 0)
     }
@@ -118,7 +125,7 @@ impl<'a> Terms<'a> {
         self.node(operation, value, 0)
     }
 
-    /// An operation whose operands may change places.
+    /// A commutative operation.
     pub(super) fn binary(&mut self, operation: Operation, a: Value, b: Value) -> Value {
         let (a, b) = (self.sorted(a), self.sorted(b));
         if a < b { self.node(operation, a, b) } else { self.node(operation, b, a) }

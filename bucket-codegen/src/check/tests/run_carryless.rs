@@ -43,7 +43,9 @@ pub(super) fn run(lines: &[&str], material: &[u8], input: &[u8]) -> Behaviour {
     let unread = lines[find("pub(crate) mod")?..=absorb].iter().chain([&lines[close]]);
     let unread = unread
         .chain(&lines[end..])
-        .filter(|line| !line.starts_with("#[") && **line != "let key = array(opaque(key), 0);");
+        .filter(|line| !line.starts_with("#[") && **line != "let key = array(opaque(key), 0);")
+        // The length from which a kernel prefetches changes no result.
+        .filter(|line| shape(line).0 != "let prefetches = from_memory || input.len() > #;");
     Some(Outcome {
         results: results.into_iter().collect::<Option<_>>()?,
         unread: unread.map(|line| line.to_string()).collect(),

@@ -1,17 +1,40 @@
 //! A module of a multiplying family, run on real bytes as far as the totals of its sums.
 
 use super::{Behaviour, Outcome, shape};
+use bucket_reference::stream::test_data;
 use std::collections::HashMap;
 
 type Line = (String, Vec<usize>);
 
 pub(super) fn run(lines: &[&str], material: &[u8], input: &[u8]) -> Behaviour {
     let find = |start: &str| lines.iter().position(|line| line.starts_with(start));
+    let module = find("pub(crate) mod")?;
+    let table = key_table(&lines[..module], material, shape(lines[find("type Key")?]).1.pop()?)?;
+    let vector = lines[find("type Vector")?];
+    let (single, batch) =
+        lines[module..].split_at(find("mod batch").unwrap_or(lines.len()) - module);
+    let mut outcome = run_functions(single, vector, &table, input)?;
+    if let Some(block) = batch.iter().find(|line| line.starts_with("type Block")) {
+        // A batch must give the results of its blocks, one after another.
+        let blocks = test_data(2, shape(block).1.pop()?);
+        let together = run_functions(batch, vector, &table, &blocks)?;
+        let apart = blocks.chunks(input.len()).map(|block| {
+            run_functions(single, vector, &table, block).map(|mut it| it.results.swap_remove(0))
+        });
+        (together.results[0] == apart.collect::<Option<Vec<_>>>()?.concat()).then_some(())?;
+        outcome.unread.extend(together.unread);
+    }
+    Some(outcome)
+}
+
+/// Runs the functions of a module, or those of its batch. `vector` is the line that names its type.
+fn run_functions(lines: &[&str], vector: &str, table: &[u8], input: &[u8]) -> Behaviour {
+    let find = |start: &str| {
+        lines.iter().position(|line| line.trim_start_matches("pub(super) ").starts_with(start))
+    };
     let number = |start: &str| shape(lines[find(start)?]).1.pop();
-    let (module, whole, step, finish) =
-        (find("pub(crate) mod")?, find("fn whole_block")?, find("fn step")?, find("fn finish")?);
-    let table = key_table(&lines[..module], material, number("type Key")?)?;
-    let (load, word) = match (lines[find("type Vector")?], lines[finish + 1].contains("totals32")) {
+    let (whole, step, finish) = (find("fn whole_block")?, find("fn step")?, find("fn finish")?);
+    let (load, word) = match (vector, lines[finish + 1].contains("totals32")) {
         ("type Vector = u32;", _) => (2, 2),
         ("type Vector = u64;", _) => (4, 4),
         ("type Vector = u128;", _) => (8, 8),
@@ -33,20 +56,17 @@ pub(super) fn run(lines: &[&str], material: &[u8], input: &[u8]) -> Behaviour {
     let code: Vec<Line> = lines[whole..step].iter().map(|line| shape(line)).collect();
     let mut inputs = vec![(0, input)];
     if let Some(short) = find("fn short_block") {
-        let lengths = [0, 1, 2 * load, input.len() / 2 + 1, input.len() - 1, input.len()];
+        let lengths = [0, 1, load + 1, 2 * load, input.len() / 2 + 1, input.len() - 1, input.len()];
         inputs.extend(lengths.map(|length| (short - whole, &input[..length.min(input.len())])));
     }
     let sums = number("type Sums")?;
     let results = inputs
         .into_iter()
-        .map(|(start, input)| step_lines.block(&code[start + 1..], &table, input, sums));
+        .map(|(start, input)| step_lines.block(&code[start + 1..], table, input, sums));
 
     let is_kept = |line: &&&str| !line.starts_with("type Key") && !line.starts_with("#[");
-    let unread = lines[module..whole]
-        .iter()
-        .chain(&lines[step..=step])
-        .chain(&lines[finish..])
-        .filter(is_kept);
+    let unread =
+        lines[..whole].iter().chain(&lines[step..=step]).chain(&lines[finish..]).filter(is_kept);
     let mut results: Vec<Vec<u8>> = results.collect::<Option<_>>()?;
     // A strong hash's offset.
     if let Some(line) = lines[finish..].iter().find_map(|line| line.split_once("after(key, ")) {
@@ -63,6 +83,19 @@ pub(super) fn key_table(lines: &[&str], material: &[u8], length: usize) -> Optio
     }
     let mut table = vec![0; length];
     for row in rows {
+        if let (true, [run, from, length, period, to, to_length, offsets @ ..]) =
+            (row.starts_with("gather_runs"), &shape(row).1[..])
+        {
+            let source = material.get(*from..from + length)?;
+            let slots = table.get_mut(*to..to + to_length)?.chunks_exact_mut(offsets.len() * run);
+            for (index, bytes) in slots.enumerate() {
+                for (at, byte) in bytes.iter_mut().enumerate() {
+                    let at = index * period + offsets[at / run] + at % run;
+                    *byte = source.get(at).copied().unwrap_or(0);
+                }
+            }
+            continue;
+        }
         let [from, from_length, from_step, to, to_length, to_step, run] = shape(row).1[..] else {
             return None;
         };
@@ -236,7 +269,7 @@ impl Step<'_> {
                     sets[0] = numbers.chunks(3).map(merge).collect();
                 }
                 ("}" | "};" | "if left > # {", _) => {}
-                _ if ["prefetch", "let table", "let (mut sums"]
+                _ if ["if prefetches", "let table", "let (mut sums"]
                     .iter()
                     .any(|start| shape.starts_with(start)) => {}
                 _ => return None,
@@ -306,6 +339,31 @@ impl Step<'_> {
                 padded((name == "load_partial" || rest.len() >= self.load).then_some(rest)?)
             }
             "keep" => padded(&vector(0)?[..frame.valid?.min(self.load)]),
+            "keep_lanes" => {
+                let (mut bytes, valid) = (vector(0)?, frame.valid?);
+                for (quarter, start) in bytes.chunks_mut(8).zip([0, 16, 8, 24]) {
+                    quarter[valid.saturating_sub(start).min(8)..].fill(0);
+                }
+                bytes
+            }
+            "blend_halves" => [vector(0)?.get(..16)?, vector(1)?.get(16..)?].concat(),
+            "unzip_lanes" => {
+                let (first, second, run, side) = (vector(0)?, vector(1)?, number(2)?, number(3)?);
+                let lane = |(first, second): (&[u8], &[u8])| -> Vector {
+                    let both = [first, second].concat();
+                    both.chunks(run).skip(side).step_by(2).flatten().copied().collect()
+                };
+                first.chunks(16).zip(second.chunks(16)).flat_map(lane).collect()
+            }
+            "dot_low_u32" | "dot_low_i32" => {
+                let extend = |lane: u128| match name {
+                    "dot_low_u32" => u128::from(lane as u32),
+                    _ => lane as i32 as u128,
+                };
+                let multiply = |a, b| extend(a).wrapping_mul(extend(b));
+                let products = lanewise(&vector(1)?, &vector(2)?, 8, multiply);
+                lanewise(&vector(0)?, &products, 8, u128::wrapping_add)
+            }
             "add" => lanewise(&vector(0)?, &vector(1)?, double, u128::wrapping_add),
             "add16" | "add32" | "add64" => {
                 lanewise(&vector(0)?, &vector(1)?, shape(name).1[0] / 8, u128::wrapping_add)

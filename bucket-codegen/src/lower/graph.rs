@@ -21,7 +21,7 @@ impl Graph {
         &self.targets[word * self.shape.fan_out..][..self.shape.fan_out]
     }
 
-    /// For each bucket, which of `words` it receives.
+    /// For each bucket, those of `words` that are XORed into it.
     pub(crate) fn sources(&self, words: std::ops::Range<usize>) -> Vec<Vec<usize>> {
         let mut sources = vec![Vec::new(); self.shape.buckets];
         for word in words {

@@ -1,5 +1,9 @@
-//! A carry-less kernel. In its text `m` is a run of the message, `k` the key from there on, and
-//! `p` the stripe before.
+//! Prints a module of a carry-less NH kernel. `schedule/carryless.rs` explains the algorithm.
+//!
+//! The module has three functions, so that a MAC can hash a block in pieces: `start` makes a state,
+//! `absorb` adds whole groups of stripes to it, and `close` adds the rest and returns the result. In
+//! the printed text, `m` is a run of the message, `k` is the key from the same position on, and `p` is
+//! the previous stripe.
 
 use super::primitives::with_primitives;
 use super::text::{Text, list, written};
@@ -99,7 +103,7 @@ impl Module<'_> {
         });
     }
 
-    /// `moves` is `mut ` if the function goes on past whole stripes.
+    /// Unpacks the state. `moves` is `mut ` if the function hashes whole stripes, and else empty.
     fn open_chain(&self, text: &mut Text, moves: &str) {
         text.line(&match self.code.chained {
             true => format!("let ({moves}p, {moves}count, [mut sum, mut low, mut high]) = chain;"),
@@ -169,7 +173,7 @@ impl Module<'_> {
     }
 }
 
-/// `steps`, after the loads of any vectors that may be padded.
+/// Prints the loads of any vectors that may need padding, and then `steps`.
 fn statements(text: &mut Text, steps: &[Step]) {
     let operands = steps.iter().flat_map(|step| match step {
         Step::Multiply(_, vectors) => vectors.concat(),

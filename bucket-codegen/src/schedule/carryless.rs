@@ -1,8 +1,14 @@
-//! Carry-less NH on one vector width, as straight runs of plain operations (docs/clnh.md).
+//! Scheduling carry-less NH, which docs/clnh.md defines.
 //!
-//! A loop takes whole groups of stripes. What is left is hashed in runs of half, a quarter and so
-//! on of a group, so that a stripe's weight is a constant everywhere but at a group's end and in
-//! the ending.
+//! The message is a sequence of 128-byte *stripes*. Each 16 bytes are XORed with the key, and their two
+//! halves are multiplied without carries. The products are XORed into a running sum, which ends as
+//! the result P. With the *chain code* (`distance = 2`), each stripe is first XORed with the one
+//! before it, and there is a second result Q: after stripe j, Q gains the running sum times x^ν(j),
+//! where ν(j) is the number of trailing zeros of j. That power of x is the stripe's *weight*.
+//!
+//! A loop hashes *groups* of up to eight stripes. The remaining stripes are hashed in runs of half a
+//! group, a quarter of a group, and so on. So each run starts at a multiple of its own length, and
+//! the weights are constants everywhere except at the end of a group and in the last, partial stripe.
 
 use super::{Facts, Schedule};
 use crate::isa::{CACHE_LINE, Isa, L2_BYTES, Specialty};
@@ -11,18 +17,18 @@ use std::ops::Range;
 
 const STRIPE: usize = Clnh::STRIPE_BYTES;
 const UNIT: usize = Clnh::UNIT_BYTES;
-/// Longer groups gain little, and streams buffer one.
+/// Longer groups are hardly faster, and a MAC's stream has to buffer one group.
 const MOST_STRIPES: usize = 8;
 const LANE: usize = 16;
 const PREFETCH_DISTANCE: usize = 4096;
 
-/// One vector, by its offset from the start of a run.
+/// One vector to load, by its offset from the start of a run.
 #[derive(Clone, Copy)]
 pub(crate) enum Operand {
-    /// In the stripe before the run.
+    /// From the stripe that precedes the run.
     Before(usize),
     Message(usize),
-    /// In a message that may end before the vector does.
+    /// From the message, which may end before the vector does. The missing bytes are zero.
     Padded(usize),
     Key(usize),
 }
@@ -30,56 +36,60 @@ pub(crate) enum Operand {
 /// Where products are added up.
 #[derive(Clone, Copy)]
 pub(crate) enum Sum {
-    /// The running sum, of which Q takes a copy after each stripe of the message.
+    /// The running sum, which is added to Q after each stripe of the message.
     Running,
-    /// The products of the code's last stripe, which only P takes.
+    /// The chain code has one more stripe than the message. Its products are added only to P.
     Closing,
 }
 
 pub(crate) enum Step {
     /// Fetches the cache lines at these offsets.
     Prefetch(Vec<usize>),
-    /// Adds the products of one or two vectors, each of them the XOR of its operands.
+    /// Adds the products of one or two vectors to a sum. Each vector is the XOR of its operands.
     Multiply(Sum, Vec<Vec<Operand>>),
-    /// Adds the running sum to Q, times x to this power.
+    /// Adds the running sum, times x to this power, to Q.
     Weigh(u32),
-    /// Sets the running sum aside, with others that are to take this power after the loop.
+    /// The same, but the sum goes to a separate total for this power. That total is multiplied only
+    /// once, after the loop.
     Defer(u32),
-    /// Adds the running sum to Q, at the weight that follows this many more stripes.
+    /// The same for a weight that is known only at run time: that of the stripe whose number is the
+    /// count at the start of the run plus this.
     WeighAfter(usize),
 }
 
-/// Whole stripes, without a branch.
+/// Straight-line code for a number of whole stripes.
 pub(crate) struct Run {
     pub(crate) stripes: usize,
     pub(crate) steps: Vec<Step>,
 }
 
-/// The ways in which an input ends, after its whole stripes.
+/// The code for what follows the input's whole stripes. A *unit* is half a stripe.
 pub(crate) struct Endings {
-    /// With no further byte.
+    /// For an input that has no further bytes.
     pub(crate) even: Vec<Step>,
-    /// With up to one unit.
+    /// For up to one more unit.
     pub(crate) short: Vec<Step>,
-    /// Before `short`, if there was a stripe: that stripe's second unit is still owed a product.
+    /// Runs before `short` unless the input has no whole stripe. The chain code carries the second
+    /// unit of the previous stripe into this one, although the message has ended there.
     pub(crate) overhang: Vec<Step>,
-    /// With more than one unit.
+    /// For more than one unit.
     pub(crate) long: Vec<Step>,
 }
 
 pub(crate) struct Code {
+    /// Whether the family has the chain code.
     pub(crate) chained: bool,
-    /// Whether to hide the key's address, so that no part of it is hoisted onto the stack. That
-    /// takes `unsafe`, which portable code may not have.
+    /// Whether to hide the key's address from the optimiser, which would otherwise hoist loads out of
+    /// the loop and spill the key onto the stack. That needs `unsafe`, so portable code does not.
     pub(crate) hides_key: bool,
     /// Inputs longer than this are prefetched, even if the caller does not say that they come from
     /// memory.
     pub(crate) prefetch_above: usize,
     /// The loop's body.
     pub(crate) group: Run,
-    /// The powers that the loop defers.
+    /// The powers that the loop uses in [`Step::Defer`].
     pub(crate) deferred: Vec<u32>,
-    /// After the loop, each of these runs if it fits.
+    /// After the loop, each of these is run if enough stripes remain.
     pub(crate) remainders: Vec<Run>,
     pub(crate) endings: Endings,
 }
@@ -90,12 +100,13 @@ pub(super) fn schedule(clnh: &Clnh, isa: Option<&Isa>) -> Option<(super::Code, F
         return None;
     }
     let fitting = (clnh.words / Clnh::STRIPE_WORDS).min(MOST_STRIPES);
-    // Beside a product in plain integers, a loop's overhead does not show.
+    // A product in plain integers is so slow that unrolling the loop would gain nothing.
     let levels = isa.map_or(0, |_| fitting.ilog2());
     let scheduler = Scheduler {
         chained: clnh.is_chained(),
         vector_bytes: isa.map_or(LANE, |isa| isa.vector_bytes),
-        // With a load for each line, the CPU's own prefetcher keeps up, and ours only takes slots.
+        // If each load is a whole cache line, the CPU's own prefetcher keeps up. Prefetch instructions
+        // would then only compete with the loads.
         prefetches: isa.is_some_and(|isa| isa.prefetches && isa.vector_bytes < CACHE_LINE),
     };
     let code = Code {
@@ -114,7 +125,7 @@ pub(super) fn schedule(clnh: &Clnh, isa: Option<&Isa>) -> Option<(super::Code, F
 fn facts(clnh: &Clnh, code: &Code, vector_bytes: usize, isa: Option<&Isa>) -> Facts {
     let (stripes, columns) = (code.group.stripes, STRIPE / vector_bytes);
     let products = clnh.products() * LANE / vector_bytes;
-    // The sum and two products; with the chain code, also a stripe and the parts of Q.
+    // Registers hold the sum and two products. The chain code also needs a stripe and Q's parts.
     let wanted = 3 + if code.chained { columns + 2 + code.deferred.len() } else { 0 };
     Facts {
         schedule: Schedule::Unrolled,
@@ -124,7 +135,7 @@ fn facts(clnh: &Clnh, code: &Code, vector_bytes: usize, isa: Option<&Isa>) -> Fa
         registers: wanted,
         spills: 0,
         allocates_registers: false,
-        // A load, the XOR with the key, the product, and its addition.
+        // Each vector takes four instructions: a load, the XOR with the key, the product and its XOR.
         code_bytes: (stripes + usize::from(code.chained))
             * columns
             * 4
@@ -156,7 +167,7 @@ impl Scheduler {
         Run { stripes, steps }
     }
 
-    /// A multiple of twice `stripes` has gone before, so every weight is known.
+    /// The number of earlier stripes is a multiple of twice `stripes`, so every weight is a constant.
     fn remainder(&self, stripes: usize) -> Run {
         let weighed = |stripe: usize| {
             let weight = Step::Weigh((stripe + 1).trailing_zeros());
@@ -173,19 +184,19 @@ impl Scheduler {
     }
 
     fn endings(&self) -> Endings {
-        let owed = |sum, bytes: Range<usize>| {
+        let carried = |sum, bytes: Range<usize>| {
             let steps = self.multiply(sum, bytes, |at| [Operand::Before(at), Operand::Key(at)]);
             self.if_chained(steps).unwrap_or_default()
         };
         Endings {
-            even: owed(Sum::Closing, 0..STRIPE),
+            even: carried(Sum::Closing, 0..STRIPE),
             short: self.last_stripe(UNIT),
-            overhang: owed(Sum::Running, UNIT..STRIPE),
+            overhang: carried(Sum::Running, UNIT..STRIPE),
             long: self.last_stripe(STRIPE),
         }
     }
 
-    /// A stripe that is padded to `length`, and the stripe of the code after it.
+    /// The message's last stripe, padded to `length` bytes, and the chain code's extra stripe.
     fn last_stripe(&self, length: usize) -> Vec<Step> {
         let message =
             |at| if at + UNIT < length { Operand::Message(at) } else { Operand::Padded(at) };
@@ -200,7 +211,8 @@ impl Scheduler {
         steps
     }
 
-    /// Two vectors at a time, which is one three-way XOR to add up, or one shuffle on NEON.
+    /// Multiplies two vectors at a time. AVX-512 then adds both products with one three-way XOR, and
+    /// NEON lines up the factors of both with one shuffle.
     fn multiply<O: IntoIterator<Item = Operand>>(
         &self,
         sum: Sum,

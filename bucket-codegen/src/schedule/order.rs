@@ -22,7 +22,8 @@ pub enum Schedule {
     /// Bucket, cage and grid with 32- or 64-bit words: up to 16 blocks at once, one in each vector
     /// lane.
     Interleaved,
-    /// NH, carry-less NH, MMH and Square Hash: message order.
+    /// NH, carry-less NH, MMH and Square Hash: each block in message order. Where it is faster,
+    /// several blocks are hashed together and share each load of the key.
     Unrolled,
     /// Bucket, cage and grid: Rogaway's Method 1, one word after another in message order. With wide
     /// words, the vector back ends use it by default for input from main memory.

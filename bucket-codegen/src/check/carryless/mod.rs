@@ -1,9 +1,9 @@
-//! Carry-less NH: the printed terms must be the definition's (docs/clnh.md).
+//! The check of carry-less NH modules, against the definition in docs/clnh.md.
 //!
-//! The text is a loop over groups of stripes, runs of half a group and less, and three endings.
-//! This file reads that frame, which covers every length exactly once. `part` runs each of its
-//! straight parts on symbols. No part starts past the block's end, so `within` never moves a piece
-//! of the key.
+//! A module is a loop over groups of 128-byte stripes, then runs of half a group and less, and then
+//! one of three endings for the last partial stripe. This file checks that control flow, which covers
+//! every length exactly once. `part` evaluates each straight-line part of it on symbols. No part
+//! starts past the end of the block, so the clamping in the primitive `within` never takes effect.
 
 mod part;
 
@@ -14,7 +14,7 @@ use part::{Layout, Part, Power};
 
 const STRIPE: usize = 128;
 const UNIT: usize = 64;
-/// A group's products must fit a set of 127 bits.
+/// `part` represents the products of one group as a set of at most 127 bits.
 const MOST_STRIPES: usize = 8;
 const KEY: &str = "let k = within(key, count * 128, $);";
 
@@ -29,7 +29,7 @@ impl Clnh {
         Self { block_bytes: 8 * words, chained: distance == 2, material }
     }
 
-    /// Passes `chained` if the family has the chain code, or else `plain`.
+    /// Expects the text `chained` if the family has the chain code, and otherwise `plain`.
     fn either(&self, text: &mut Reader, chained: &'static str, plain: &'static str) -> Checked {
         text.expect(if self.chained { chained } else { plain }, &[])
     }
@@ -63,7 +63,7 @@ impl Clnh {
         }
     }
 
-    /// Gives the stripes in a group.
+    /// Reads `fn absorb`, and returns the number of stripes in a group.
     fn absorb(&self, text: &mut Reader, layout: Layout) -> Checked<usize> {
         text.skip_attributes();
         self.either(
@@ -81,13 +81,13 @@ impl Clnh {
         self.run(text, &mut part, bytes)?;
         text.expect("}", &[])?;
         part.deferred_weights(text)?;
-        // Whole groups have gone before, so only the last stripe's weight depends on how many.
+        // The earlier stripes are whole groups, so only the last weight depends on their number.
         part.has_added(0..bytes, Power::After(bytes / STRIPE))?;
         self.either(text, "} (p, count, [sum, low, high]) }", "} (count, sum) }")?;
         Ok(bytes / STRIPE)
     }
 
-    /// Reads `bytes` of whole stripes, and the step past them.
+    /// Reads the code for `bytes` of whole stripes, and the statements that advance past them.
     fn run(&self, text: &mut Reader, part: &mut Part, bytes: usize) -> Checked {
         text.expect(KEY, &[bytes])?;
         text.eat("let k = opaque(k);");
@@ -106,7 +106,7 @@ impl Clnh {
         self.open_chain(text, group > 1)?;
         text.expect(if group > 1 { "let mut rest" } else { "let rest" }, &[])?;
         text.expect("= input.as_chunks::<$>().1;", &[group * STRIPE])?;
-        // The binary digits of the remaining count, from the highest. Each run thus starts at a
+        // There is a run for each binary digit of the remaining count, highest first. So each starts at a
         // multiple of twice its length, where ν(count + j) = ν(j).
         for digit in (0..group.ilog2()).rev() {
             let bytes = STRIPE << digit;
@@ -121,7 +121,7 @@ impl Clnh {
         self.either(text, "[fold(xor(sum, closing)), fold_reduced(low, high)] }", "[fold(sum)] }")
     }
 
-    /// Less than a stripe is left.
+    /// Reads the three endings, which handle less than a stripe.
     fn endings(&self, text: &mut Reader, layout: Layout) -> Checked {
         let key_bytes = if self.chained { 2 * STRIPE } else { STRIPE };
         let last_stripe = |text: &mut Reader, present, padded| {
@@ -137,7 +137,8 @@ impl Clnh {
         text.expect("} else if !m.is_empty() || count == 0 {", &[])?;
         text.expect(KEY, &[key_bytes])?;
         if self.chained {
-            // The second unit is covered only by the stripe before, and its weight is the first's.
+            // The message has no second unit here, but the chain code has that of the previous stripe.
+            // It gets its weight below, together with the first unit.
             text.expect("if count > 0 {", &[])?;
             let mut part = Part::new(layout, 0, 0);
             part.statements(text, key_bytes)?;

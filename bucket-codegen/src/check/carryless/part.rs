@@ -1,4 +1,8 @@
-//! Straight carry-less code, run on symbols. A register holds the set of products whose XOR it is.
+//! Evaluates a straight-line part of a carry-less NH module on symbols.
+//!
+//! Each vector of the key takes part in exactly one product, so a product is identified by its key
+//! vector. A sum is the XOR of some products, and is represented as a set of them. XOR is then the
+//! symmetric difference of sets, so a product that is added twice disappears, as it really would.
 
 use super::STRIPE;
 use crate::check::reader::Reader;
@@ -10,7 +14,8 @@ const OUTSIDE: &str = "a load is not of a whole vector inside its buffer";
 /// More than any constant power of x in a group.
 const POWERS: usize = 4;
 
-/// Bit i is the product of the key's vector i, and `EARLIER` the sum that the part starts with.
+/// Bit i stands for the product with the key's vector i. The bit `EARLIER` stands for the sum that
+/// the part starts with.
 type Set = u128;
 const EARLIER: Set = 1 << 127;
 
@@ -28,17 +33,18 @@ pub(super) enum Power {
     After(usize),
 }
 
-/// What is added to one half of Q: a set for each fixed power, and last one for `power`.
+/// What is added to one half of Q. There is a set for each constant power of x, and a last one for
+/// the power that the variable `power` holds.
 type Weighed = [Set; POWERS + 1];
 
 pub(super) struct Part {
     layout: Layout,
-    /// The message bytes that are sure to be there.
+    /// The number of bytes that the message is known to have.
     present: usize,
-    /// Their number with the padding.
+    /// The number of bytes after padding.
     padded: usize,
     has_end: bool,
-    /// The message's vectors that have a name.
+    /// The vectors of the message that have been loaded into variables.
     named: Set,
     /// `power` is ν(count + this).
     power: Option<usize>,
@@ -66,7 +72,7 @@ impl Part {
         }
     }
 
-    /// Reads the zeroing of the sums that a loop sets aside.
+    /// Reads the declarations of the totals whose multiplication a loop defers.
     pub(super) fn declarations(&mut self, text: &mut Reader) -> Checked {
         while let Some([name]) = text.try_read("let mut w$ = zero();") {
             *self.deferred.get_mut(name).ok_or(UNDEFINED)? = Some(0);
@@ -74,7 +80,8 @@ impl Part {
         Ok(())
     }
 
-    /// Reads their weighing, after the loop. That is linear, so one turn stands for all.
+    /// Reads those multiplications, after the loop. They are linear, so it is enough to check them
+    /// for one iteration.
     pub(super) fn deferred_weights(&mut self, text: &mut Reader) -> Checked {
         loop {
             let (half, [name, power]) =
@@ -89,7 +96,7 @@ impl Part {
         }
     }
 
-    /// Runs statements up to the first that it does not know.
+    /// Evaluates statements until it meets one that it does not know.
     pub(super) fn statements(&mut self, text: &mut Reader, key_bytes: usize) -> Checked {
         loop {
             if text.eat("sum = add_") {
@@ -123,7 +130,7 @@ impl Part {
         }
     }
 
-    /// Reads a weight's exponent, and gives its place in a `Weighed`.
+    /// Reads a weight's exponent, and returns its index in a `Weighed`.
     fn place(&self, text: &mut Reader) -> Checked<usize> {
         if text.eat("power));") {
             return self.power.map(|_| POWERS).ok_or(UNDEFINED);
@@ -132,7 +139,7 @@ impl Part {
         fixed(&mut [0; POWERS + 1], power).map(|_| power)
     }
 
-    /// The set of the one vector at `at`, in a buffer of `length` bytes.
+    /// The set that holds only the vector at offset `at`, in a buffer of `length` bytes.
     fn vector(&self, at: usize, length: usize) -> Checked<Set> {
         let bytes = self.layout.vector_bytes;
         require(at.is_multiple_of(bytes) && at + bytes <= length, OUTSIDE)?;
@@ -154,7 +161,7 @@ impl Part {
         text.expect(");", &[]).map(|()| products)
     }
 
-    /// Reads one XOR of vectors, which must be a key vector and the code's vector in its place.
+    /// Reads one XOR of vectors. It must be a key vector and the encoded message at the same offset.
     fn product(&self, text: &mut Reader, key_bytes: usize) -> Checked<Set> {
         let has_three = text.eat("xor3(");
         if !has_three {
@@ -194,8 +201,8 @@ impl Part {
             - (1 << (bytes.start / self.layout.vector_bytes))
     }
 
-    /// The sum has gained the products of `bytes`, and Q has taken it after each stripe j, times
-    /// x^ν(j), or x^`last` after the last.
+    /// Requires that the sum has gained the products of `bytes`, and that after each stripe j it was
+    /// added to Q with the weight x^ν(j). The last stripe's weight must be x^`last`.
     pub(super) fn has_added(&self, bytes: Range<usize>, last: Power) -> Checked {
         let (mut wanted, stripes) = ([0; POWERS + 1], bytes.end.div_ceil(STRIPE));
         for stripe in (1..=stripes).filter(|_| self.layout.chained) {
@@ -212,19 +219,19 @@ impl Part {
         self.compare(bytes, wanted)
     }
 
-    /// The sum has gained the products of `bytes`, and Q nothing.
+    /// Requires that the sum has gained the products of `bytes`, and that Q is unchanged.
     pub(super) fn has_added_unweighed(&self, bytes: Range<usize>) -> Checked {
         self.compare(bytes, [0; POWERS + 1])
     }
 
     fn compare(&self, bytes: Range<usize>, weighed: Weighed) -> Checked {
         require(self.sum == EARLIER | self.set(bytes), "a product is missing, or repeated")?;
-        // Nothing is carried out of a word by the weight 1.
+        // Multiplying by x^0 carries nothing out of a word.
         let is_right = self.low == weighed && self.high[1..] == weighed[1..];
         require(is_right, "a weight is not the definition's")
     }
 
-    /// The code's last stripe, which only P takes, has the products of `bytes`.
+    /// Requires that the closing sum, which is added only to P, holds the products of `bytes`.
     pub(super) fn has_closed(&self, bytes: Range<usize>) -> Checked {
         require(self.closing == self.set(bytes), "a product is missing, or repeated")
     }

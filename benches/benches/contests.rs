@@ -48,6 +48,7 @@ fn main() {
         bench(criterion, &format!("MACs, {}", size_name(bytes)), field.contest);
     }
     bench(criterion, "bucket and cage MACs", MacContest::new(CACHE_BYTES, 0).linear().contest);
+    bench(criterion, "UMAC-128 prefixes, 16 KiB", macs::umac_prefixes(16 << 10));
     bench(criterion, "key set-up", macs::key_setup());
     criterion.final_summary();
 }

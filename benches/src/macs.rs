@@ -13,6 +13,10 @@ pub const FASTEST: [&str; 6] = ["Clnh128", "Wide60", "Wide120", "UMAC-32", "UMAC
 pub const PLAIN_READ: &str = "plain read";
 /// The ceiling that the carry-less multiplier sets.
 pub const MULTIPLIER: &str = "carry-less multiplier alone";
+/// The baseline of [`umac_prefixes`].
+pub const WHOLE_TAG: &str = "all 16 bytes";
+/// The other contenders of [`umac_prefixes`].
+pub const TAG_PREFIXES: [&str; 3] = ["4 bytes", "8 bytes", "12 bytes"];
 pub(crate) const UMAC_KEY: [u8; 16] = [7; 16];
 
 /// A MAC's tag length, and what it promises for one forgery attempt on a 16 KiB message.
@@ -163,6 +167,26 @@ pub fn every_length<M: Authenticator<Nonce = Nonce> + 'static>(
             mac.tag(&Nonce::from(counter), message)
         });
     }
+    contest
+}
+
+/// Verifying one `Umac128` tag in full, as [`WHOLE_TAG`], and by its [`TAG_PREFIXES`].
+pub fn umac_prefixes(bytes: usize) -> Contest {
+    let (mut contest, message) = (Contest::new(bytes), input(bytes, 0));
+    let (mac, nonce) = (Rc::new(Umac128::new(&UMAC_KEY)), Nonce::from(1));
+    let tag = mac.tag(&nonce, message);
+    macro_rules! enter {
+        ($name:expr, $($method:tt)*) => {{
+            let mac = Rc::clone(&mac);
+            contest.enter($name, message, move |_, message| {
+                mac.$($method)*(&nonce, message, tag).expect("the tag is right");
+            });
+        }};
+    }
+    enter!(WHOLE_TAG, verify);
+    enter!(TAG_PREFIXES[0], verify_prefix::<4>);
+    enter!(TAG_PREFIXES[1], verify_prefix::<8>);
+    enter!(TAG_PREFIXES[2], verify_prefix::<12>);
     contest
 }
 

@@ -110,6 +110,19 @@ pub(crate) fn against_nettle(page: &mut Page) -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
+pub(crate) fn umac_prefixes(page: &mut Page) -> Result<(), Box<dyn Error>> {
+    page.heading("Checking a prefix of a UMAC tag");
+    let sizes = [64, 1500, 16 << 10];
+    let outcomes = sizes.map(|bytes| page.pace.race(macs::umac_prefixes(bytes)));
+    let mut rows = vec![row!["Checked"; sizes.map(size_name)]];
+    for name in macs::TAG_PREFIXES {
+        let cell = |outcome: &Outcome| ratio_cell(outcome.speedup(name, &[macs::WHOLE_TAG]));
+        rows.push(row![name; outcomes.iter().map(cell)]);
+    }
+    page.table("The speed of `Umac128::verify_prefix` relative to `verify`.", &rows);
+    Ok(())
+}
+
 pub(crate) fn back_ends(page: &mut Page) -> Result<(), Box<dyn Error>> {
     page.heading("MACs on each back end");
     let (_, rows) = speeds(page.pace, &[64, 1500, 16 << 10], |bytes| {

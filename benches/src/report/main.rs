@@ -23,6 +23,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("threads", conditions::threads),
     ("umac", macs::against_nettle),
     ("umac-sweep", sweep::umac),
+    ("umac-prefix", macs::umac_prefixes),
     ("mac-backends", macs::back_ends),
     ("setup", macs::key_setup),
     ("other-macs", macs::other_macs),

@@ -3,7 +3,7 @@
 //! The `glob` crate's own directory walk ignores case only for ASCII, and skips names that are not
 //! Unicode. So this module walks the folders itself, and gives `glob` names in upper case to match.
 
-#[cfg(any(windows, test))]
+#[cfg(any(windows, all(test, target_os = "linux")))]
 use std::path::Path;
 use std::path::PathBuf;
 
@@ -24,10 +24,10 @@ pub(crate) fn expand(names: &[PathBuf]) -> Vec<PathBuf> {
 
 /// The paths that match `pattern`, or none if it has no wildcard. No name on Windows can contain `*`
 /// or `?`, so they are wildcards even in quotes.
-#[cfg(any(windows, test))]
+#[cfg(any(windows, all(test, target_os = "linux")))]
 fn matches(pattern: &Path) -> Vec<PathBuf> {
     let (mut found, mut unlisted, mut has_wildcard) = (vec![PathBuf::new()], Vec::new(), false);
-    for component in pattern.components() {
+    for component in pattern.components().filter(|&it| it != std::path::Component::CurDir) {
         let text = component.as_os_str().to_string_lossy();
         if !matches!(component, std::path::Component::Normal(_)) || !text.contains(['*', '?']) {
             found.iter_mut().for_each(|path| path.push(component));
@@ -61,12 +61,15 @@ fn matches(pattern: &Path) -> Vec<PathBuf> {
             }
         }
     }
-    found.retain(|path| has_wildcard && path.symlink_metadata().is_ok());
+    let only_folders = pattern.to_string_lossy().ends_with(std::path::is_separator);
+    found.retain(|path| {
+        has_wildcard && path.symlink_metadata().is_ok() && (path.is_dir() || !only_folders)
+    });
     [found, unlisted].concat()
 }
 
 /// Like Windows, this maps each character to one character, so `ß` stays as it is.
-#[cfg(any(windows, test))]
+#[cfg(any(windows, all(test, target_os = "linux")))]
 fn upper_case(text: &str) -> String {
     let upper = |letter: char| Some(letter.to_uppercase()).filter(|upper| upper.len() == 1)?.next();
     text.chars().map(|letter| upper(letter).unwrap_or(letter)).collect()
@@ -87,6 +90,7 @@ fn wildcards_ignore_all_case_and_match_names_that_are_not_unicode() {
         ("*/*.txt", &["d/\u{fffd}.txt"]),
         ("*/e/[1].*", &["d/e/[1].TXT"]),
         ("**/*.txt", &["École.txt", "d/\u{fffd}.txt", "d/e/[1].TXT"]),
+        ("*/", &["d"]),
         ("*/none", &[]),
     ] {
         let found = matches(&folder.path().join(pattern));

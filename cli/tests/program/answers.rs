@@ -185,7 +185,8 @@ fn the_fastest_plans_come_with_what_a_user_needs_next() {
 
     let text = search("1 --epsilon 2^-30 --message-bytes 1500").succeeds();
     assert!(
-        text.contains("`bucket`, `cage`: memory is addressed") && text.contains("MAC `clnh128`")
+        text.contains("`bucket`, `cage`, `grid`: memory is addressed")
+            && text.contains("MAC `clnh128`")
     );
     let text = search("1 --epsilon 2^-200 --message-bytes 1500").succeeds();
     assert!(

@@ -2,7 +2,7 @@
 
 use crate::failure::{Failure, Outcome};
 use bucket_runtime::tag_list::Sealer;
-use bucket_runtime::{AnyMac, ForgeryBound, MacInfo, Usage};
+use bucket_runtime::{AnyMac, MacInfo};
 use std::path::Path;
 
 /// A name without its letter case and punctuation, so that `UMAC-64` is `umac64`.
@@ -32,11 +32,6 @@ pub(crate) fn nearest(name: &str) -> Option<&'static MacInfo> {
 pub(crate) fn keyed(mac: &MacInfo, key_file: &Path) -> Outcome<(AnyMac, Sealer)> {
     let key = bucket_codegen::read_key_file(key_file, mac.key_bytes)?;
     Ok((AnyMac::new(mac.name, &key)?, Sealer::new(mac, &key)?))
-}
-
-/// No bound depends on the key, so any key will do.
-pub(crate) fn bound(mac: &MacInfo, usage: &Usage) -> ForgeryBound {
-    AnyMac::new(mac.name, &vec![0; mac.key_bytes]).expect("the list has this MAC").bound(usage)
 }
 
 /// The message length that bounds are quoted for, unless the user gives one.

@@ -182,7 +182,7 @@ impl Bound {
         report.fact("MAC", format!("{} ({})", mac.name, mac.about), "mac", mac.name);
         report.fact("Tag", format!("{} bytes", mac.tag_bytes), "tag_bytes", mac.tag_bytes);
         report.fact("Key", format!("{} bits", 8 * mac.key_bytes), "key_bits", 8 * mac.key_bytes);
-        self.forgery(message_bytes, |usage| macs::bound(mac, usage), MacTheorems::of(mac), report)
+        self.forgery(message_bytes, |usage| mac.bound(usage), MacTheorems::of(mac), report)
     }
 
     fn forgery(

@@ -8,7 +8,7 @@ use walkdir::{DirEntry, WalkDir};
 pub(crate) enum Found {
     File(PathBuf),
     /// Something other than a regular file or a folder, with the notice to print for it.
-    LeftOut(String),
+    LeftOut(PathBuf, String),
     Unreadable(Failure),
 }
 
@@ -32,7 +32,8 @@ fn classify(entry: DirEntry) -> Option<Found> {
     let (own, path) = (entry.file_type(), entry.into_path());
     let kind =
         if own.is_symlink() { path.metadata().map(|file| file.file_type()) } else { Ok(own) };
-    let left_out = |what: &str| Found::LeftOut(format!("{} is {what}; left out", shown(&path)));
+    let left_out =
+        |what: &str| Found::LeftOut(path.clone(), format!("{} is {what}; left out", shown(&path)));
     Some(match kind {
         _ if own.is_dir() => return None,
         Err(error) => Found::Unreadable(unreadable(&path, &error)),

@@ -155,7 +155,7 @@ impl List {
                 Ok(()) => return Ok(()),
                 Err(failure) => failure,
             },
-            Found::LeftOut(notice) => return self.warn(notice),
+            Found::LeftOut(_, notice) => return self.warn(notice),
             Found::Unreadable(failure) => failure,
         };
         let Failure::Input(cause) = failure else { return Err(failure) };

@@ -193,3 +193,23 @@ fn complete_counts_links_as_files_of_their_own() {
     after("ln -s nowhere d/new").fails(1, "could not be examined");
     after("mv d/e/é $'d/e/e\\xcc\\x81'").succeeds();
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn links_and_other_spellings_cannot_hide_a_change() {
+    let cases = [
+        ("mv d/e out && ln -s ../out d/e && touch out/new", "d/e: FAILED a link in place"),
+        ("mv d/e d/new && ln -s new d/e", "d/e: FAILED a link in place"),
+        ("mv d/tags d/new && ln -s new d/tags", "d/new: FAILED not in the list"),
+        ("mv 'd/c ' d/c", "d/c : FAILED open or read"),
+        (r"mv 'd/e\f' d/e/f", "d/e/f: FAILED not in the list"),
+    ];
+    for (change, verdict) in cases {
+        let (folder, _) = sealed();
+        let verify = format!("bucket {VERIFY} --complete d d/tags");
+        let setup = format!(r"touch 'd/c ' 'd/e\f' && bucket {MAC} --seal -r d >d/tags");
+        folder.shell(&format!("{setup} && {verify} && {change}")).succeeds();
+        let run = folder.shell(&verify);
+        assert!(run.status == 1 && run.output.contains(verdict), "{change}: {}", run.output);
+    }
+}

@@ -4,6 +4,7 @@ use super::Entry;
 use std::collections::HashSet;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
+use std::vec;
 
 /// Finds the file that an entry names, even if an editor or another system has changed the name.
 #[derive(Debug, Default)]
@@ -24,15 +25,19 @@ impl Locator {
     /// the names that differ from those only in Unicode normalisation. `None` means that the file
     /// is missing; a file that exists but cannot be read is not.
     pub fn locate(&mut self, entry: &Entry) -> Option<PathBuf> {
-        if exists(&entry.path) {
-            return Some(entry.path.clone());
-        }
-        let plain_paths = entry.plain_paths();
-        let found = plain_paths.iter().find(|path| exists(path)).cloned();
+        self.first_that_exists(&[vec![entry.path.clone()], entry.plain_paths()].concat())
+    }
+
+    /// Like [`locate`](Self::locate), for an entry of a sealed list. The seal shows that no editor
+    /// has changed the name, so this tries only other Unicode normalisations.
+    pub fn locate_sealed(&mut self, entry: &Entry) -> Option<PathBuf> {
+        self.first_that_exists(core::slice::from_ref(&entry.path))
+    }
+
+    fn first_that_exists(&mut self, paths: &[PathBuf]) -> Option<PathBuf> {
+        let found = paths.iter().find(|path| exists(path)).cloned();
         #[cfg(feature = "unicode-names")]
-        let found = found.or_else(|| {
-            [&entry.path].into_iter().chain(&plain_paths).find_map(|path| self.unicode.find(path))
-        });
+        let found = found.or_else(|| paths.iter().find_map(|path| self.unicode.find(path)));
         found
     }
 }

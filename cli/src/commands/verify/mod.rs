@@ -70,6 +70,7 @@ impl Verify {
             reader: Reader::new(),
             locator: Locator::new(),
             listed_files: FileSet::new(),
+            followed_links: FileSet::new(),
             nonce_lengths: BTreeSet::new(),
             counts: Counts::default(),
         };
@@ -134,6 +135,8 @@ struct Checker<'a> {
     locator: Locator,
     /// Filled only for `--complete`.
     listed_files: FileSet,
+    /// The links to folders that listed paths lead through. Filled only for `--complete`.
+    followed_links: FileSet,
     nonce_lengths: BTreeSet<usize>,
     counts: Counts,
 }
@@ -155,6 +158,7 @@ impl<'a> Checker<'a> {
             Ok(lines) => lines,
             Err(failure) => return Ok(Err(failure)),
         };
+        let is_sealed = lines.is_sealed();
         for line in &mut lines {
             let line = match line {
                 Ok(line) => line,
@@ -163,7 +167,7 @@ impl<'a> Checker<'a> {
             let place = || format!("{name}, line {}", line.number);
             let entry = line.entry.map_err(|cause| cause.to_string());
             match entry.and_then(|entry| Ok((self.start(&entry)?, entry))) {
-                Ok((message, entry)) => self.check_entry(message, entry, &place)?,
+                Ok((message, entry)) => self.check_entry(message, entry, is_sealed, &place)?,
                 Err(cause) => {
                     self.counts.malformed += 1;
                     if self.counts.malformed <= MOST_REPORTED_LINES {
@@ -177,7 +181,7 @@ impl<'a> Checker<'a> {
                 "warning: {name} has the header of a sealed list but no seal, so it may be incomplete"
             ));
         }
-        if self.counts.listed > listed_before || lines.is_sealed() {
+        if self.counts.listed > listed_before || is_sealed {
             return Ok(Ok(()));
         }
         let command = format!("`bucket mac {}`", self.mac.info().name);
@@ -200,17 +204,20 @@ impl<'a> Checker<'a> {
         &mut self,
         mut message: AnyStream<'_>,
         entry: Entry,
+        is_sealed: bool,
         place: &dyn Fn() -> String,
     ) -> Outcome {
         self.counts.listed += 1;
         self.warn_of_mixed_nonce_lengths(entry.nonce.len(), place);
-        let path = match self.locate(&entry, place) {
+        let path = match self.locate(&entry, is_sealed, place) {
             Some(path) => path,
             None if self.options.ignore_missing => return Ok(()),
             None => entry.path,
         };
         if !self.options.complete.is_empty() && !is_stdin(&path) {
             self.listed_files.insert(&path);
+            let links = path.ancestors().skip(1).filter(|folder| folder.is_symlink());
+            links.for_each(|link| self.followed_links.insert(link));
         }
         if let Err(Failure::Input(cause)) = self.streams.claim(&path, "a message") {
             warn(format!("{}: {cause}", place()));
@@ -240,11 +247,19 @@ impl<'a> Checker<'a> {
     }
 
     /// The file to check for `entry`, or `None` if it is missing.
-    fn locate(&mut self, entry: &Entry, place: &dyn Fn() -> String) -> Option<PathBuf> {
+    fn locate(
+        &mut self,
+        entry: &Entry,
+        is_sealed: bool,
+        place: &dyn Fn() -> String,
+    ) -> Option<PathBuf> {
         if is_stdin(&entry.path) {
             return Some(entry.path.clone());
         }
-        let found = self.locator.locate(entry)?;
+        let found = match is_sealed {
+            true => self.locator.locate_sealed(entry)?,
+            false => self.locator.locate(entry)?,
+        };
         if found.as_os_str() != entry.path {
             let (listed, used) = (shown(&entry.path), shown(&found));
             // Names that differ in normalisation look the same, so say how they differ.
@@ -258,11 +273,18 @@ impl<'a> Checker<'a> {
 
     /// Reports the files under each `--complete` folder that `mac -r` would tag but no list has.
     fn find_unlisted_files(&mut self, lists: &[PathBuf]) -> Outcome {
-        // A list cannot contain its own tag, so it counts as listed, and so does a link's target.
+        let folders: Vec<PathBuf> =
+            self.options.complete.iter().filter_map(|folder| folder.canonicalize().ok()).collect();
+        // A list cannot contain its own tag, so it counts as listed. So does the target of a link
+        // to it, unless the link is in one of the folders, where an attacker could have made it.
         for list in lists {
             let list = if is_stdin(list) { Path::new("/dev/stdin") } else { list };
             self.listed_files.insert(list);
-            self.listed_files.insert(&list.canonicalize().unwrap_or_default());
+            let parent = std::path::absolute(list)
+                .and_then(|list| list.parent().unwrap_or(&list).canonicalize());
+            if parent.is_ok_and(|parent| !folders.iter().any(|it| parent.starts_with(it))) {
+                self.listed_files.insert(&list.canonicalize().unwrap_or_default());
+            }
         }
         for found in self.options.complete.iter().flat_map(|folder| walk(folder)) {
             match found {
@@ -271,7 +293,12 @@ impl<'a> Checker<'a> {
                     self.counts.unlisted += 1;
                     self.options.report(&path, ": FAILED not in the list")?;
                 }
-                Found::LeftOut(notice) => self.options.note(notice),
+                // The walk does not enter a link, so files that were added behind it would be missed.
+                Found::LeftOut(path, _) if self.followed_links.contains(&path) => {
+                    self.counts.unlisted += 1;
+                    self.options.report(&path, ": FAILED a link in place of a listed folder")?;
+                }
+                Found::LeftOut(_, notice) => self.options.note(notice),
                 Found::Unreadable(Failure::Input(cause)) => {
                     self.counts.unexamined += 1;
                     self.options.note(cause);

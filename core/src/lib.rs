@@ -32,7 +32,6 @@ mod hash;
 #[cfg(feature = "std")]
 pub mod key_file;
 mod mac_kernel;
-mod multipliers;
 mod primitive_source;
 mod primitives;
 mod probability;

@@ -16,6 +16,17 @@ vector_loops::vector_loops!(neon, "neon", dot_i16);
 #[cfg(not(feature = "std"))]
 cpufeatures::new!(has_pmull, "aes");
 
+/// The carry-less multipliers, in the form that `x86.rs` describes.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_multipliers {
+    ($declare:ident) => {
+        $declare! {
+            neon_pmull: pmull, pmull, "neon,aes", NEON PMULL;
+        }
+    };
+}
+
 #[inline]
 pub(crate) fn vector_features() -> Features {
     Features::NEON

@@ -5,6 +5,15 @@ use crate::arch::nh::NhJob;
 use crate::backend::Supported;
 use crate::features::Features;
 
+/// This target has no carry-less multiplier.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_multipliers {
+    ($declare:ident) => {
+        $declare! {}
+    };
+}
+
 #[inline]
 pub(crate) fn vector_features() -> Features {
     Features::NONE

@@ -13,6 +13,15 @@ use crate::features::Features;
 
 vector_loops::vector_loops!(simd128, "simd128", dot_i16);
 
+/// This target has no carry-less multiplier.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_multipliers {
+    ($declare:ident) => {
+        $declare! {}
+    };
+}
+
 #[inline]
 pub(crate) fn vector_features() -> Features {
     Features::SIMD128

@@ -19,6 +19,23 @@ cpufeatures::new!(has_vnni, "avx512vnni");
 cpufeatures::new!(has_pclmul, "pclmulqdq");
 cpufeatures::new!(has_vpclmul, "vpclmulqdq");
 
+/// Calls a macro with one row for each carry-less multiplier, fastest first. A row gives its name,
+/// its module of primitives, the module to use for a single 128-bit lane, the target features to
+/// compile it with, and the `Features` that must be detected before it runs.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __with_multipliers {
+    ($declare:ident) => {
+        $declare! {
+            avx512_vpclmul: clmul512, clmul128, "avx512bw,avx512vl,vpclmulqdq", AVX512 PCLMUL VPCLMUL;
+            avx2_vpclmul: clmul256, clmul128, "avx2,vpclmulqdq", AVX2 PCLMUL VPCLMUL;
+            avx512_pclmul: clmul128, clmul128, "avx512bw,avx512vl,pclmulqdq", AVX512 PCLMUL;
+            avx2_pclmul: clmul128, clmul128, "avx2,pclmulqdq", AVX2 PCLMUL;
+            sse2_pclmul: clmul128, clmul128, "sse2,pclmulqdq", SSE2 PCLMUL;
+        }
+    };
+}
+
 #[inline]
 pub(crate) fn vector_features() -> Features {
     Features::SSE2

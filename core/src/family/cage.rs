@@ -64,21 +64,18 @@ impl Cage {
 
     /// d, the number of edges at each bucket.
     #[must_use]
-    #[inline]
     pub const fn degree(&self) -> usize {
         self.differences.len()
     }
 
     /// The number of points, which is also the number of lines.
     #[must_use]
-    #[inline]
     pub const fn points(&self) -> usize {
         self.degree() * (self.degree() - 1) + 1
     }
 
     /// The number of edges.
     #[must_use]
-    #[inline]
     pub const fn edges(&self) -> usize {
         self.points() * self.degree()
     }
@@ -86,14 +83,12 @@ impl Cage {
     /// The words in a block. With an even degree, one edge must stay unused. Otherwise each bucket
     /// would get an even number of words, and a block would always collide with its complement.
     #[must_use]
-    #[inline]
     pub const fn words(&self) -> usize {
         self.edges() - (1 - self.degree() % 2)
     }
 
     /// The buckets at the ends of an edge: a point, then a line.
     #[must_use]
-    #[inline]
     pub fn ends(&self, edge: usize) -> [usize; 2] {
         let (point, points) = (edge / self.degree(), self.points());
         [point, points + (point + self.differences[edge % self.degree()]) % points]

@@ -45,7 +45,6 @@ impl Mmh {
 
     /// The length of a key element, and of one pass's result.
     #[must_use]
-    #[inline]
     pub const fn element_bytes(&self) -> usize {
         4 + self.star as usize
     }

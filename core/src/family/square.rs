@@ -78,7 +78,6 @@ impl Square {
 
     /// The prime is 2^L + this.
     #[must_use]
-    #[inline]
     pub const fn excess(&self) -> u8 {
         [15, 13, 61, 51, 7][self.element_bits / 32 - 1]
     }
@@ -109,21 +108,18 @@ impl Square {
 
     /// Whether key elements range over all residues, and not just L bits.
     #[must_use]
-    #[inline]
     pub const fn has_residue_keys(&self) -> bool {
         matches!(self.variant, Variant::Star | Variant::Asm | Variant::C)
     }
 
     /// The length of a key element.
     #[must_use]
-    #[inline]
     pub const fn key_element_bytes(&self) -> usize {
         self.element_bits / 8 + self.has_residue_keys() as usize
     }
 
     /// Where a strong hash's offset starts in the key material.
     #[must_use]
-    #[inline]
     pub const fn offset_start(&self) -> usize {
         self.elements * self.key_element_bytes()
     }

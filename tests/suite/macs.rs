@@ -304,6 +304,43 @@ fn the_rustcrypto_forms_replace_hmac() {
 }
 
 #[test]
+#[cfg(target_arch = "x86_64")]
+fn the_guide_gives_each_macs_size() {
+    let mut table = String::new();
+    macro_rules! rows {
+        ($($mac:ident $stream:ty),*) => {$(
+            let [mac, stream] = [size_of::<$mac>(), size_of::<$stream>()].map(|size| size.div_ceil(1024));
+            table += &format!("| `{}` | {mac} | {stream} |\n", stringify!($mac));
+        )*};
+        ($($mac:ident),*) => { rows!($($mac Stream<$mac>),*); };
+    }
+    rows!(Clnh128, EncryptedClnh, Wide60, Wide120, Umac32, Umac64, Umac96, Umac128);
+    rows!(EncryptedPoly, SaltedPoly, IndexedPoly, Mdr, BucketMac, CageMac, Mmh96, Square96);
+    rows!(Figure1, Std30, Std60, Mmx15, Mmx30, Mmx60);
+    rows!(ToyMac ToyStream);
+    let guide = include_str!("../../docs/choosing-a-mac.md");
+    assert!(table.lines().all(|row| guide.contains(row)), "the sizes are:\n{table}");
+}
+
+#[test]
+fn wide_streams_resume_anywhere_in_a_block() {
+    let (message, nonce) = (test_data(6, 17_000), Nonce::from(2));
+    for entry in MACS.iter().filter(|entry| entry.name.starts_with("wide")) {
+        let taggers: Vec<_> =
+            Backend::available().map(|backend| (entry.make)(&KEY, backend)).collect();
+        for length in [0, 76, 511, 512, 513, 8191, 8192, 8704, 17_000] {
+            let expected = macs::tag(entry.name, &KEY, nonce.as_ref(), &message[..length]);
+            for tagger in &taggers {
+                for pieces in [&[512][..], &[4096], &[12, 9000], &[7680, 1], &[600, 16_000]] {
+                    let tag = tagger(nonce.as_ref(), &message[..length], pieces);
+                    assert_eq!(tag, expected, "{}, {length} bytes in {pieces:?}", entry.name);
+                }
+            }
+        }
+    }
+}
+
+#[test]
 fn one_keyed_value_serves_many_threads() {
     let mac = Umac64::new(&[3; 16]);
     std::thread::scope(|scope| {

@@ -70,7 +70,6 @@ pub trait Fused: crate::BlockHash {
     /// What `input` adds to a block's sums, if it is the part of that block from `offset` on.
     ///
     /// `offset` must be a multiple of 128. `input` is padded with zeros as a short block is.
-    #[allow(dead_code, reason = "only streams of the Wide MACs call it")]
     fn hash_part(key: KeyTable<'_>, offset: usize, input: &[u8]) -> Self::Result;
 
     /// Passes on the result of up to one block, padded with zeros.

@@ -6,10 +6,12 @@ use crate::backend::Supported;
 use crate::expand::KeyStream;
 use crate::kernels::{Fused, Wide60Nh, Wide120Nh};
 use crate::parts::{Annotated, CbcMac, Pending, prf_mac_bound};
+use crate::secret::wipe;
 use crate::{Authenticator, ForgeryBound, Nonce, Tag, Usage};
-use zeroize::Zeroizing;
 
 const BLOCK: usize = 8192;
+/// A stream hashes multiples of this many bytes as they arrive, and buffers only the rest.
+const PART: usize = 512;
 
 named_mac! {
     /// An 8-byte tag, and a forgery bound of about 2^-60 for each attempt.
@@ -49,10 +51,27 @@ pub struct Wide<K, const RESULT: usize, const TAG: usize> {
     prf: CbcMac,
 }
 
-pub struct WideState {
-    pending: Pending<BLOCK>,
-    chain: Zeroizing<[u8; 16]>,
+pub struct WideState<const RESULT: usize> {
+    pending: Pending<PART>,
+    progress: Progress<RESULT>,
     nonce: Nonce,
+}
+
+/// What a stream has hashed. NH is a sum, so a block's result can be added up part by part.
+struct Progress<const RESULT: usize> {
+    /// The CBC chaining value after the whole blocks.
+    chain: [u8; 16],
+    /// NH of the first `filled` bytes of the current block: a 32-bit sum for each pass.
+    sums: [u8; RESULT],
+    filled: usize,
+}
+
+impl<const RESULT: usize> Drop for Progress<RESULT> {
+    #[inline]
+    fn drop(&mut self) {
+        wipe(&mut self.chain);
+        wipe(&mut self.sums);
+    }
 }
 
 impl<K, const RESULT: usize, const TAG: usize> crate::Sealed for Wide<K, RESULT, TAG> {}
@@ -94,42 +113,83 @@ impl<K: Fused, const RESULT: usize, const TAG: usize> Wide<K, RESULT, TAG> {
         )
     }
 
-    /// The tag, from the chain of the whole blocks and the `rest` of the message.
+    /// Adds `part`, which must fit in the current block.
+    #[inline]
+    fn absorb_part(&self, progress: &mut Progress<RESULT>, part: &[u8]) {
+        if part.is_empty() {
+            return;
+        }
+        let Progress { chain, sums, filled } = progress;
+        let terms = K::hash_part(self.blocks.hash.table(), *filled, part);
+        for (sum, &term) in sums.as_chunks_mut().0.iter_mut().zip(terms.as_ref().as_chunks().0) {
+            *sum = u32::from_le_bytes(*sum).wrapping_add(u32::from_le_bytes(term)).to_le_bytes();
+        }
+        *filled += part.len();
+        if *filled == BLOCK {
+            *chain = self.link(AesBlock::new(*chain), sums).to_bytes();
+            (*sums, *filled) = ([0; RESULT], 0);
+        }
+    }
+
+    /// Adds a multiple of `PART` bytes, and leaves the whole blocks in them to `absorb_blocks`.
+    #[inline]
+    fn absorb(
+        &self,
+        progress: &mut Progress<RESULT>,
+        parts: &[u8],
+        absorb_blocks: impl FnOnce(&Self, AesBlock, &[u8]) -> AesBlock,
+    ) {
+        let (head, rest) = parts.split_at(parts.len().min((BLOCK - progress.filled) % BLOCK));
+        let (blocks, tail) = rest.split_at(rest.len() / BLOCK * BLOCK);
+        self.absorb_part(progress, head);
+        if !blocks.is_empty() {
+            progress.chain = absorb_blocks(self, AesBlock::new(progress.chain), blocks).to_bytes();
+        }
+        self.absorb_part(progress, tail);
+    }
+
+    #[cfg(feature = "rayon")]
+    fn par_absorb_blocks(&self, mut chain: AesBlock, blocks: &[u8]) -> AesBlock {
+        let mut link = |results: &[u8]| chain = self.link(chain, results);
+        crate::parts::hash_whole_blocks_in_parallel(&self.blocks.hash, blocks, &mut link);
+        chain
+    }
+
+    /// The tag, from the chaining value after the whole blocks. If `rest_bytes` more follow them,
+    /// `finish_rest` must hash those and call `finish_result`.
     #[inline(always)]
-    fn finish_with(&self, mut chain: AesBlock, rest: &[u8], nonce: &Nonce) -> Tag<TAG> {
+    fn finish_with(
+        &self,
+        mut chain: AesBlock,
+        rest_bytes: usize,
+        nonce: &Nonce,
+        finish_rest: impl FnOnce(AesBlock) -> Tag<TAG>,
+    ) -> Tag<TAG> {
         let (mut number, bits) = nonce.as_number();
         if bits > 96 {
             chain = self.link(chain, &core::mem::take(&mut number).to_le_bytes());
         }
-        let annotation = number | (rest.len() as u128) << 96 | u128::from(bits / 8) << 112;
-        if rest.is_empty() {
+        let annotation = number | (rest_bytes as u128) << 96 | u128::from(bits / 8) << 112;
+        if rest_bytes == 0 {
             let padded = AesBlock::new((annotation | 0x80 << 120).to_le_bytes());
             return Tag::truncating(&self.prf.padded.encrypt(chain.xor(padded)).to_bytes());
         }
-        let chain = self.link(chain, &annotation.to_le_bytes());
-        K::map_padded(
-            self.blocks.hash.table(),
-            rest,
-            #[inline(always)]
-            move |result| {
-                let (early, last) =
-                    result.as_ref().split_last_chunk().expect("a result is whole blocks");
-                Tag::truncating(
-                    &self
-                        .prf
-                        .whole
-                        .encrypt(self.link(chain, early).xor(AesBlock::new(*last)))
-                        .to_bytes(),
-                )
-            },
-        )
+        finish_rest(self.link(chain, &annotation.to_le_bytes()))
+    }
+
+    /// Ends the CBC-MAC with the `result` of the last, short block.
+    #[inline(always)]
+    fn finish_result(&self, chain: AesBlock, result: &[u8]) -> Tag<TAG> {
+        let (early, &last) = result.split_last_chunk().expect("a result is whole AES blocks");
+        let block = self.link(chain, early).xor(AesBlock::new(last));
+        Tag::truncating(&self.prf.whole.encrypt(block).to_bytes())
     }
 }
 
 impl<K: Fused, const RESULT: usize, const TAG: usize> Authenticator for Wide<K, RESULT, TAG> {
     type Nonce = Nonce;
     type Tag = Tag<TAG>;
-    type State = WideState;
+    type State = WideState<RESULT>;
 
     #[inline]
     fn tag(&self, nonce: &Nonce, message: &[u8]) -> Tag<TAG> {
@@ -137,8 +197,17 @@ impl<K: Fused, const RESULT: usize, const TAG: usize> Authenticator for Wide<K, 
         let start = AesBlock::new([0; 16]);
         self.finish_with(
             if blocks.is_empty() { start } else { self.absorb_blocks(start, blocks) },
-            rest,
+            rest.len(),
             nonce,
+            #[inline(always)]
+            move |chain| {
+                K::map_padded(
+                    self.blocks.hash.table(),
+                    rest,
+                    #[inline(always)]
+                    move |result| self.finish_result(chain, result.as_ref()),
+                )
+            },
         )
     }
 
@@ -147,27 +216,26 @@ impl<K: Fused, const RESULT: usize, const TAG: usize> Authenticator for Wide<K, 
     }
 
     #[inline]
-    fn start(&self, nonce: &Nonce) -> WideState {
-        WideState { pending: Pending::default(), chain: Zeroizing::default(), nonce: *nonce }
+    fn start(&self, nonce: &Nonce) -> Self::State {
+        let progress = Progress { chain: [0; 16], sums: [0; RESULT], filled: 0 };
+        WideState { pending: Pending::default(), progress, nonce: *nonce }
     }
 
-    fn update(&self, WideState { pending, chain, .. }: &mut WideState, data: &[u8]) {
-        pending.feed(BLOCK, data, |blocks| {
-            **chain = self.absorb_blocks(AesBlock::new(**chain), blocks).to_bytes()
-        });
+    fn update(&self, WideState { pending, progress, .. }: &mut Self::State, data: &[u8]) {
+        pending.feed(PART, data, |parts| self.absorb(progress, parts, Self::absorb_blocks));
     }
 
     #[cfg(feature = "rayon")]
-    fn par_update(&self, WideState { pending, chain, .. }: &mut WideState, data: &[u8]) {
-        let mut link =
-            |results: &[u8]| **chain = self.link(AesBlock::new(**chain), results).to_bytes();
-        pending.feed(BLOCK, data, |blocks| {
-            crate::parts::hash_whole_blocks_in_parallel(&self.blocks.hash, blocks, &mut link)
-        });
+    fn par_update(&self, WideState { pending, progress, .. }: &mut Self::State, data: &[u8]) {
+        pending.feed(PART, data, |parts| self.absorb(progress, parts, Self::par_absorb_blocks));
     }
 
-    fn finish(&self, state: &mut WideState, last: &[u8]) -> Tag<TAG> {
-        self.update(state, last);
-        self.finish_with(AesBlock::new(*state.chain), state.pending.rest(), &state.nonce)
+    fn finish(&self, state: &mut Self::State, last: &[u8]) -> Tag<TAG> {
+        let WideState { pending, progress, nonce } = state;
+        let rest = pending
+            .feed_last(PART, last, |parts| self.absorb(progress, parts, Self::absorb_blocks));
+        self.absorb_part(progress, rest);
+        let finish_rest = |chain| self.finish_result(chain, &progress.sums);
+        self.finish_with(AesBlock::new(progress.chain), progress.filled, nonce, finish_rest)
     }
 }

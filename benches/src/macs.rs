@@ -8,7 +8,8 @@ use std::rc::Rc;
 /// The message lengths of the comparison.
 pub const SIZES: [usize; 9] = [44, 64, 256, 1350, 1500, 4 << 10, 16 << 10, 1 << 20, MEMORY_BYTES];
 /// The MACs that [`MacContest::fastest`] enters.
-pub const FASTEST: [&str; 6] = ["Clnh128", "Wide60", "Wide120", "UMAC-32", "UMAC-64", "UMAC-128"];
+pub const FASTEST: [&str; 7] =
+    ["Clnh128", "EncryptedClnh", "Wide60", "Wide120", "UMAC-32", "UMAC-64", "UMAC-128"];
 /// The ceiling that the caches and the memory set.
 pub const PLAIN_READ: &str = "plain read";
 /// The ceiling that the carry-less multiplier sets.
@@ -36,6 +37,10 @@ pub enum Call {
     Whole,
     /// A stream, in pieces of 4 KiB.
     InPieces,
+    /// `tag_parts`, on a 12-byte header and the rest.
+    Parts,
+    /// `tag`, after copying those two parts into a buffer that is reused.
+    Joined,
     /// `par_tag`.
     Threaded,
 }
@@ -92,6 +97,19 @@ impl MacContest {
                     stream.finish()
                 })
             }
+            Call::Parts => self.enter_claiming(name, tag_bytes, bound, move |counter, message| {
+                mac.tag_parts(&nonce(counter), &header_and_payload(message))
+            }),
+            Call::Joined => {
+                let mut joined: Vec<u8> = Vec::new();
+                self.enter_claiming(name, tag_bytes, bound, move |counter, message| {
+                    joined.clear();
+                    for part in header_and_payload(message) {
+                        joined.extend_from_slice(part);
+                    }
+                    mac.tag(&nonce(counter), &joined)
+                })
+            }
             Call::Threaded => {
                 self.enter_claiming(name, tag_bytes, bound, move |counter, message| {
                     mac.par_tag(&nonce(counter), message)
@@ -108,7 +126,10 @@ impl MacContest {
                 self.enter(&format!("{}{suffix}", $name), mac, Nonce::from);
             )*};
         }
-        enter!("Clnh128": Clnh128(SEED), "Wide60": Wide60(SEED), "Wide120": Wide120(SEED));
+        enter!("Clnh128": Clnh128(SEED));
+        let mac = EncryptedClnh::new_with_backend(&SEED, backend).expect("it is available");
+        self.enter(&format!("EncryptedClnh{suffix}"), mac, |_| ());
+        enter!("Wide60": Wide60(SEED), "Wide120": Wide120(SEED));
         enter!("UMAC-32": Umac32(UMAC_KEY), "UMAC-64": Umac64(UMAC_KEY), "UMAC-128": Umac128(UMAC_KEY));
         self
     }
@@ -151,6 +172,10 @@ impl MacContest {
         }
         self
     }
+}
+
+fn header_and_payload(message: &[u8]) -> [&[u8]; 2] {
+    std::hint::black_box(message.split_at(message.len().min(12)).into())
 }
 
 /// The MAC at each length up to `longest`, as `NAME at LENGTH`. They share one key, as the messages

@@ -56,6 +56,9 @@ pub(crate) fn placing(page: &mut Page) -> Result<(), Box<dyn Error>> {
     let called = |call| move |bytes| fastest(bytes, 0, call);
     let (_, rows) = against_itself(page, &sizes[3..], called(Call::Whole), called(Call::InPieces));
     page.table("Speed of a stream in pieces of 4 KiB, relative to `tag`.", &rows);
+    let sizes = [12 + 64, 12 + 256, 12 + 1400, 12 + 9000];
+    let (_, rows) = against_itself(page, &sizes, called(Call::Joined), called(Call::Parts));
+    page.table("Speed of `tag_parts`, relative to copying two parts together and tagging.", &rows);
     Ok(())
 }
 

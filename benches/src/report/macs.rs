@@ -83,7 +83,7 @@ pub(crate) fn against_peers(page: &mut Page) -> Result<(), Box<dyn Error>> {
         "Ratios from the same races; above 1× we are faster.",
         &ratios(&outcomes, "Clnh128", &against),
     );
-    for name in ["Wide60", "Wide120", "UMAC-64"] {
+    for name in ["EncryptedClnh", "Wide60", "Wide120", "UMAC-64"] {
         page.table(&format!("The same for {name}."), &ratios(&outcomes, name, &against[..4]));
     }
     Ok(())

@@ -46,7 +46,7 @@ fn the_splitter_finds_the_items_that_syn_finds() {
     }
 }
 
-/// What one module defines and uses, apart from its submodules.
+/// What one module defines and uses. A submodule that has `use super::*` counts as part of it.
 #[derive(Default)]
 struct Names {
     defined: BTreeSet<String>,
@@ -57,7 +57,14 @@ struct Names {
 
 impl Visit<'_> for Names {
     fn visit_item_mod(&mut self, module: &syn::ItemMod) {
-        self.submodules.extend(module.content.clone().map(|(_, items)| items));
+        let (_, items) = module.content.as_ref().unwrap();
+        if items.contains(&syn::parse_quote!(
+            use super::*;
+        )) {
+            items.iter().for_each(|item| self.visit_item(item));
+        } else {
+            self.submodules.push(items.clone());
+        }
     }
 
     fn visit_item_fn(&mut self, function: &syn::ItemFn) {

@@ -1,9 +1,10 @@
 //! Square Hash's steps.
 //!
-//! Square Hash is Σ (mᵢ + xᵢ)² modulo a prime, where each element mᵢ is several words long. A step
-//! handles one element in each 64-bit lane of a vector. It adds the key word by word, with carries,
-//! squares the sum by schoolbook multiplication, and adds each column of the square to its own
-//! running sum. The carries between columns and the reduction wait until the end of the block.
+//! Square Hash is Σ (mᵢ + xᵢ)² modulo a prime, where mᵢ is a message element of one or more words
+//! and xᵢ is a key element. A step handles one element in each 64-bit lane of a vector. It adds the
+//! key word by word, with carries, squares the sum by schoolbook multiplication, and adds each
+//! column of the square to its own running sum. The reduction waits until the end of the block. So
+//! do the carries between columns, except that variant `C` propagates those within each square.
 
 use super::Operation::{Add, High, Low, Message, Multiply, Spread, Zero};
 use super::stream::Pattern;
@@ -47,7 +48,8 @@ fn step(square: &Square, width: Width) -> Step {
     }
 }
 
-/// Word `index` of every key element. A residue has one more byte, at the index after its words.
+/// The stream that holds word `index` of every key element. If key elements range over all residues
+/// modulo the prime, each has an extra top byte, which `index == element_words()` selects.
 fn word_stream(square: &Square, index: usize) -> Stream {
     let word = square.word_bits / 8;
     let run = if index < square.element_words() { word } else { 1 };
@@ -76,8 +78,9 @@ fn message_word(square: &Square, step: &mut StepBuilder, width: Width, index: us
     })
 }
 
-/// Returns the words of message + key, and the part above them unless the variant drops it. Each
-/// word keeps its carry in its high half, which multiplication ignores.
+/// Adds the key element to the message element. Returns the words of the sum, and its overflow
+/// above the top word (`None` if the variant drops the overflow). Each word keeps its carry in the
+/// high half of its double word, which `Multiply` ignores.
 fn add_key(square: &Square, step: &mut StepBuilder, width: Width) -> (Vec<Value>, Option<Value>) {
     let mut limbs: Vec<Value> = Vec::new();
     for index in 0..square.element_words() {

@@ -49,11 +49,11 @@ pub(crate) enum Step {
     Multiply(Sum, Vec<Vec<Operand>>),
     /// Adds the running sum, times x to this power, to Q.
     Weigh(u32),
-    /// The same, but the sum goes to a separate total for this power. That total is multiplied only
-    /// once, after the loop.
+    /// Like `Weigh`, but adds the running sum to a separate accumulator for this power of x. The
+    /// accumulator is multiplied by its weight only once, after the loop.
     Defer(u32),
-    /// The same for a weight that is known only at run time: that of the stripe whose number is the
-    /// count at the start of the run plus this.
+    /// Like `Weigh`, for a weight that is known only at run time. The weight is that of stripe j,
+    /// where j is this value plus the number of stripes before the run.
     WeighAfter(usize),
 }
 
@@ -69,8 +69,9 @@ pub(crate) struct Endings {
     pub(crate) even: Vec<Step>,
     /// For up to one more unit.
     pub(crate) short: Vec<Step>,
-    /// Runs before `short` unless the input has no whole stripe. The chain code carries the second
-    /// unit of the previous stripe into this one, although the message has ended there.
+    /// Runs before `short` if the input has at least one whole stripe. With the chain code, the
+    /// second unit of the previous stripe is still multiplied in the last stripe, even though the
+    /// message has no bytes in that unit. Empty without the chain code.
     pub(crate) overhang: Vec<Step>,
     /// For more than one unit.
     pub(crate) long: Vec<Step>,

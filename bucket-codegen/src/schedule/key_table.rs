@@ -45,10 +45,13 @@ pub(crate) struct KeyLayout {
 }
 
 impl KeyLayout {
-    /// In a small table, the streams are in the order of their origins. The runtime relies on that,
-    /// because it makes each UMAC kernel's table start with those of the kernels with fewer passes.
-    /// In a large table, streams with the same pattern are together. If they alternated with those of
-    /// another module, they could all fall into the same half of the L1 cache's sets.
+    /// Assigns each stream a position in the table.
+    ///
+    /// A small table is sorted by the streams' origins. The runtime relies on this order: a UMAC
+    /// kernel's table must start with the table of each UMAC kernel that has fewer passes.
+    ///
+    /// A large table is sorted by pattern. If the streams of two modules alternated, one module's
+    /// streams could all map to the same half of the L1 cache's sets.
     pub(crate) fn new<'a>(streams: impl IntoIterator<Item = &'a Stream>) -> Self {
         // First find each stream's copy and its offset in that copy, while the copies still grow.
         let (mut copies, mut places) = (Vec::<KeyCopy>::new(), Vec::new());

@@ -178,7 +178,8 @@ fn choose<T>(
 ) -> Vec<(Option<&'static Isa>, T)> {
     let mut chosen: Vec<(Option<&'static Isa>, T)> = Vec::new();
     for isa in ISAS.iter().rev().map(Some).chain([None]) {
-        // It is enough to test the minimal CPU that supports `isa`, because extra features can only
+        // Emit a module for `isa` only if some CPU would select it over the faster modules. It is
+        // enough to test the minimal CPU that supports `isa`, because extra features can only
         // enable faster modules.
         let is_used = |isa: &Isa, backend: Backend| {
             let cpu = needs(backend).with(isa.extensions);

@@ -67,8 +67,8 @@ macro_rules! constructors {
                 Self::new(&[0; $key_bytes]).bound(usage)
             }
 
-            /// The parts of a MAC take up to 29 KiB, so `$construct` should avoid passing them
-            /// through a `Result`. Each one costs another copy on the stack.
+            /// Builds the MAC. Its components take up to 29 KiB, so `$construct` should not return
+            /// them in a `Result`: each `Result` costs another copy on the stack.
             #[inline(never)]
             fn keyed($key: &[u8; $key_bytes], $backend: crate::backend::Supported) -> Self {
                 $construct

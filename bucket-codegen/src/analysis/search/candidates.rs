@@ -15,7 +15,8 @@ use super::space::Candidate;
 use crate::Schedule;
 use std::time::Duration;
 
-/// The discount for each unit of [`Candidate::distance`] from the nearest kernel that was tried.
+/// Each discount multiplies an estimated time, so a smaller number is more optimistic. This one
+/// applies once per unit of [`Candidate::distance`] from the nearest kernel that was tried.
 const DISCOUNT_PER_STEP: f64 = 0.93;
 /// The limit of that discount.
 const DEEPEST_STEP_DISCOUNT: f64 = 0.7;
@@ -30,7 +31,8 @@ const SPARE_TIME_DISCOUNT: f64 = 0.7;
 const NOISE: f64 = 2.2;
 const ENOUGH_SAMPLES: usize = 32;
 const FINALISTS: usize = 4;
-/// A schedule is recommended only if it takes less than this share of the default's time.
+/// A non-default schedule wins only if its time is less than this share of the best time under a
+/// default schedule.
 const WORTH_FORCING: f64 = 0.95;
 /// A kernel with a higher compile cost counts as large. It gets a fixed time limit, so that it
 /// cannot use up the other families' time.
@@ -52,7 +54,8 @@ struct Group {
     shortens: bool,
     /// The seconds spent on compiling, including the expected time of running compilations.
     spent: f64,
-    /// Kernels with this compile cost or more are skipped, because a similar one timed out.
+    /// Kernels with this compile cost or more are skipped. It is half the lowest compile cost that
+    /// has timed out in this group, or infinite if none has.
     too_costly: f64,
 }
 

@@ -4,8 +4,9 @@
 //! tried. `space` lists the parameters that reach the bound, and `model` estimates the speed and the
 //! compile time of each. The search then alternates between two phases: it compiles a batch of the
 //! most promising candidates in parallel, and it benchmarks them while nothing else runs.
-//! `candidates` uses the measurements to correct the estimates and to pick the next batch. When no
-//! candidate is promising or the time is nearly used up, the best few get a longer final benchmark.
+//! `candidates` uses the measurements to correct the estimates and to pick the next batch. If the
+//! promising candidates run out early, a second pass tries less promising ones. Finally, the
+//! fastest few kernels get a longer benchmark.
 
 mod candidates;
 mod model;
@@ -37,8 +38,9 @@ const DIGEST_BYTES: u128 = 16;
 const EXPLORING_SHARE: f64 = 0.92;
 /// The share of the time limit that compiling one large kernel may take.
 const LARGE_KERNEL_SHARE: f64 = 0.3;
-/// The limits of a benchmark: the most rounds, and the share of the time limit after which no round
-/// starts. Noise only slows a kernel down, so there are many short rounds, and the best time counts.
+/// A benchmark's limits, as (maximum rounds, share of the search's time limit). No new round starts
+/// once the benchmark has used that share. Noise only slows a kernel down, so there are many short
+/// rounds, and the best time counts.
 const BATCH_BENCHMARK: (usize, f64) = (8, 0.025);
 const FINAL_BENCHMARK: (usize, f64) = (100, 1.0 - EXPLORING_SHARE);
 
@@ -70,8 +72,9 @@ pub struct Search {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Found {
-    /// Fastest first: the best of each family that reaches the bound. If that does not shorten the
-    /// message, also the family's best that does.
+    /// The fastest plan of each family that reaches the bound, sorted fastest first. If that plan's
+    /// output is not shorter than the message, the family's fastest plan with a shorter output is
+    /// listed too.
     pub plans: Vec<TimedPlan>,
     /// The length that was timed: the message's, up to 64 MiB.
     pub timed_bytes: usize,
@@ -137,7 +140,8 @@ impl Search {
         Self { whole_message_bound: Some(bound), ..self }
     }
 
-    /// Runs the search on `bench`, which never times while it compiles.
+    /// Runs the search, using `bench` to compile and time kernels. No kernel is timed while another
+    /// is compiling.
     ///
     /// # Errors
     /// If the message is empty, or `bench` fails.

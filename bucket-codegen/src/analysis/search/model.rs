@@ -34,7 +34,8 @@ struct Block {
     running: f64,
     /// The cycles that even a short block takes.
     finishing: f64,
-    /// The bytes that are used again for each block, or within one.
+    /// The working set that must stay cached: the key table of a multiplying family, or the buckets
+    /// and half of the block for bucket, cage and grid.
     reused_bytes: usize,
     compile_cost: f64,
 }
@@ -81,8 +82,9 @@ fn multiply(family: &Family, steps: &[Step], isas: &[&Isa]) -> Block {
     let vector = isas.iter().find_map(|&isa| Some((Some(isa), choose_step(steps, Some(isa))?)));
     let (isa, step) =
         vector.or_else(|| Some((None, choose_step(steps, None)?))).expect("it is portable");
-    // A product comes with an addition. Wide ones take two registers, and only signed 16-bit
-    // words have a dot product.
+    // The instructions per product, including the addition to the sum. A full-width vector product
+    // takes 6, because its results fill two registers. Signed 16-bit words need only 2, because
+    // CPUs have a dot-product instruction for them.
     let per_product = match parameters(family) {
         _ if step.word_bits == 64 => 4.0,
         _ if step.operations.iter().any(|it| matches!(it, Operation::DotLow { .. })) => 2.0,

@@ -99,7 +99,8 @@ struct Space {
 }
 
 impl Space {
-    /// A bound that is only stated, as NH's is for a short shift, is not enough.
+    /// Whether `family` reaches the wanted bound. A bound without a proof (`Evidence::Stated`),
+    /// such as NH's for a short shift, does not count.
     fn allows(&self, family: &Family) -> bool {
         let bound = family.bound();
         bound.epsilon <= self.wanted && bound.evidence <= Evidence::Argued

@@ -99,7 +99,7 @@ impl Trial {
         TableHash::new(&self.family, &SEED)
     }
 
-    /// The error for a kernel that disagrees with that hash.
+    /// The error for a kernel whose result differs from that of [`table_hash`](Self::table_hash).
     #[doc(hidden)]
     pub fn wrong_result(&self) -> Error {
         self.fault(ErrorKind::Check, "gives another result than the table-driven hash")

@@ -1,8 +1,9 @@
-//! The candidates of a search for whole messages.
+//! Lists the candidates for a search that times the whole of `MessageHasher`, not just a kernel.
 //!
-//! They differ from those for blocks in three ways. The later levels add to the kernel's bound. They
-//! also add time, for each byte of the kernel's output. And the kernel hashes only whole blocks, so
-//! the rest of the message goes to the later levels as it is, without padding.
+//! `MessageHasher` passes the kernel's results through further hashes, called the *later levels*.
+//! This changes the candidates of `space` in three ways. The later levels add their own bound to
+//! the kernel's. They take time for each byte of the kernel's output. And the kernel hashes only
+//! whole blocks, so the rest of the message goes to the later levels without padding.
 
 use super::model::estimate;
 use super::space::{self, Candidate};
@@ -22,7 +23,8 @@ pub(super) fn candidates(
     cpu: Features,
     bound: &dyn Fn(&Family) -> Bound,
 ) -> Vec<Candidate> {
-    // Blocks that divide a round length just below the message's leave only a short rest.
+    // Also try block lengths chosen for the message's length rounded down to a multiple of 128 and
+    // to a power of two. Such blocks often leave a short tail.
     let mut lengths = vec![message_bytes, message_bytes / 128 * 128, 1 << message_bytes.ilog2()];
     lengths.retain(|&length| length > 0);
     lengths.dedup();

@@ -49,8 +49,8 @@ pub(crate) struct Turns {
 pub(crate) struct Call {
     pub(crate) index: usize,
     pub(crate) uses_second_set: bool,
-    /// Set if the step extends past the end of the message. It is then the number of bytes in a
-    /// vector of factors that come from the message.
+    /// `Some` if the step extends past the end of the message. The value is the number of leading
+    /// bytes in each vector of factors that hold message data; the rest must not be counted.
     pub(crate) valid: Option<usize>,
 }
 

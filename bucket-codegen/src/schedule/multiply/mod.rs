@@ -36,7 +36,8 @@ pub(crate) struct Code {
     /// For a family that takes short blocks, the loops over their whole groups, longest body first.
     /// They call `single`'s step. One more group follows, which may extend past the message.
     pub(crate) short: Option<Vec<GroupLoop>>,
-    /// Whether a MAC's next level runs one block late, so that it need not wait for the totals.
+    /// Whether the runtime passes each block's result to the MAC's next hash one block late, so
+    /// that the CPU need not wait for the block's sums to be added up.
     pub(crate) delays_results: bool,
 }
 
@@ -114,10 +115,11 @@ pub(super) fn schedule(
     let prefetch = Prefetch { distance: PREFETCH_DISTANCE, above: L2_BYTES };
     let single = routine(1, step.clone(), Some(prefetch));
 
-    // The CPU's own prefetcher follows one sequence of addresses in each page. If each block of a
-    // batch has its own pages, it follows them all, and reads memory faster than prefetch
-    // instructions do. If the blocks share a page, it cannot. Such a batch needs prefetching even from
-    // the L2 cache, and beyond that cache single blocks are faster.
+    // The hardware prefetcher follows one sequence of addresses in each page. If each block of a
+    // batch has its own pages, the hardware follows every block, and is faster than prefetch
+    // instructions. If blocks share a page, the hardware cannot follow them. The batch then needs
+    // prefetch instructions even for input in the L2 cache, and input that is too long for the L2
+    // cache is hashed faster one block at a time.
     let shares_pages = block_bytes < PAGE_BYTES;
     let batch = isa.and_then(|isa| batch::choose(step, isa, block_bytes)).map(|(blocks, step)| {
         let distance = PREFETCH_DISTANCE.max(blocks * block_bytes);

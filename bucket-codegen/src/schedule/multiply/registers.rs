@@ -15,11 +15,13 @@ const TEMPORARIES: usize = 4;
 pub(crate) enum KeyLoads {
     /// Later steps reuse the vectors that earlier steps loaded.
     Shared,
-    /// They reuse only the keys of the left factors, and load the right ones with `load_afresh`.
+    /// Later steps reuse only the left factors' key vectors. The right factors' are loaded with
+    /// `load_afresh`, which the compiler never merges with another load.
     LeftShared,
     /// Each step hides the key's address from the compiler, and so loads all its vectors itself.
     Reloaded,
-    /// Each step loads its own vectors, and the compiler needs no instruction to do so.
+    /// Each step loads its own vectors. Unlike with `Reloaded`, the key's address is not hidden.
+    /// Used for portable code and for loops that are not unrolled.
     Unshared,
 }
 

@@ -11,7 +11,8 @@
 //! The sweep needs buckets that form two or three equal parts, with each word going to one bucket
 //! in each part: the points and lines of a cage, or the rows, columns and diagonals of a grid. It
 //! takes a batch of buckets from the first part, which stay in registers, and sorts their words by
-//! the bucket in the second part. Each of those is then loaded and stored once for the whole batch.
+//! each word's bucket in the second part. Each second-part bucket is then loaded and stored only
+//! once for the whole batch.
 //! In a grid, a batch of r rows meets r consecutive diagonals in each column, and r − 1 of them
 //! again in the next column. The replacement policy keeps that sliding window in registers.
 

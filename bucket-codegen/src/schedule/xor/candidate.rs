@@ -1,9 +1,10 @@
 //! One schedule applied to one block, for the cost model to compare with the others.
 //!
-//! The block is split into *tiles* of consecutive words, and each tile becomes one function. If a
-//! word is wider than the instructions, the function is called once for each part of a word, with
-//! its pointers moved along. The later calls are fast only if the tile's code and words are still
-//! in the nearest caches, so long functions are split into shorter ones.
+//! The block is split into *tiles* of consecutive words, and each tile becomes one or more
+//! functions. If a word is wider than a vector instruction, each function is called once for each
+//! slice of the word, with its pointers advanced. The repeated calls are fast only if the
+//! function's code and words are still cached, so a long tile is split into several functions. From
+//! here on, `tiles` and `Tile` have one entry for each function.
 
 use super::instructions::Sequence;
 use super::scheduler::Scheduler;
@@ -22,8 +23,8 @@ const INTERLEAVED_TILE_BYTES: usize = 12 << 10;
 /// The size of a Method 1 tile that is called several times. Only the first call reads new input,
 /// so a larger tile would leave main memory idle for too long.
 const METHOD1_TILE_BYTES: usize = 2 << 10;
-/// The length of a function that is called several times in a row. It fits the CPU's cache of
-/// decoded instructions, and its words fit the L1 cache.
+/// The target number of instructions in a function that is called several times in a row. Such a
+/// function fits the CPU's cache of decoded instructions, and its words fit the L1 cache.
 const REPEATED_INSTRUCTIONS: usize = 400;
 
 /// A schedule's instructions, before they are given real registers and addresses.

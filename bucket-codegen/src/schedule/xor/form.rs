@@ -3,8 +3,9 @@
 //! The form for input from memory prefetches both the input and the output, a few lines at a time
 //! between its other instructions. Method 1 reads in order, so the CPU's own prefetcher does most
 //! of the work, and the kernel only fetches the next few lines into the L1 cache. The other
-//! schedules may read any word of a block first, so they fetch the whole next block into the L2
-//! cache. Results are written with ordinary stores, and stay in the cache for the caller to read.
+//! schedules may read any word of a block first, so they fetch a whole block into the L2 cache, at
+//! least 8 KiB ahead. Results are written with ordinary stores, and stay in the cache for the
+//! caller to read.
 
 use super::candidate::Candidate;
 use super::code::{Cache, Form, Prefetching, Tile, Walk};

@@ -8,7 +8,9 @@
 //! 1. `candidate` splits the block into tiles, and orders each tile's XORs. It does so once for
 //!    each schedule, with the algorithms in `by_bucket` and `by_word`.
 //! 2. `cost` estimates each candidate's time, and the cheapest is used for input in the cache.
-//! 3. Method 1 is used for input from main memory, because it reads the block in order.
+//! 3. Method 1 is used for input from main memory, because it reads the block in order. If Method 1
+//!    is not a candidate (the words are narrow, or the user chose another schedule), the cheapest
+//!    candidate is used there too.
 //! 4. `form` adds prefetches to the code for input from memory, and `placement` translates both
 //!    forms to the machine's registers and addresses.
 //!

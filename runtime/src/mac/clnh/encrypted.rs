@@ -77,7 +77,9 @@ impl Authenticator for Encrypted {
     }
 }
 
-/// (q² + f)·ε·δ(520), for AES of a hash that has the bound `hash` and contains one [`ClnhHash`].
+/// The forgery bound (q² + f)·ε·δ(520) for a tag that is AES of a hash, after q tags and f
+/// attempts. ε is the bound `hash`, and [`permutation_cost`] defines δ. The hash must contain
+/// exactly one [`ClnhHash`], whose block key is 520 AES blocks.
 pub(crate) fn encrypted_hash_bound(hash: Bound, usage: &Usage) -> ForgeryBound {
     let ideal = crate::salts::theorem_1(hash, hash.epsilon, usage);
     ForgeryFields {

@@ -165,9 +165,10 @@ impl ClnhHash {
 
     /// The tag `cipher`(H ⊕ `pad()`) of a whole message.
     ///
-    /// Each range of short lengths gets a copy of `one_block_with` and the AES in one function, from
-    /// which the optimiser removes the code for other lengths. `A`, `B` and `C` are the copies'
-    /// [`SITE`s](Multiplier::absorb), so no two callers may use the same numbers.
+    /// Each range of short lengths gets its own function with `one_block_with` and AES inlined, so
+    /// the optimiser can remove the code for other lengths. `A`, `B` and `C` are the
+    /// [`SITE`](Multiplier::absorb) numbers of those three copies. Each caller must pass numbers
+    /// that are used nowhere else, so that every copy has one call site and is inlined.
     #[inline(always)]
     pub(super) fn tag<const A: usize, const B: usize, const C: usize>(
         &self,
@@ -215,8 +216,9 @@ impl ClnhHash {
         self.finish_with_length(state, last, length)
     }
 
-    /// Like `finish`, with `length` in the term length·s. The input must be a compressed form of
-    /// a message of `length` bytes: its own length depends only on that, and is zero only for zero.
+    /// Like `finish`, but uses `length` in the term length·s. The input must be a compressed form
+    /// of a message of `length` bytes. The input's own length must depend only on `length`, and
+    /// must be zero only if `length` is zero.
     #[inline(never)]
     pub(crate) fn finish_with_length(
         &self,

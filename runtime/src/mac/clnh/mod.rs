@@ -118,7 +118,8 @@ impl TagCipher {
         Self { short_nonces: cipher(short), long_nonces: cipher(long), tags: cipher(tags) }
     }
 
-    /// AES(kₗ, nonce) for 16 bytes. A shorter nonce gets zeros and its length, and goes under kₛ.
+    /// The pad for `nonce`. A 16-byte nonce is encrypted under kₗ. A shorter nonce is padded with
+    /// zeros, has its length put in the last byte, and is encrypted under kₛ.
     #[inline(always)]
     pub(crate) fn pad(&self, nonce: &Nonce) -> AesBlock {
         let (cipher, block) = match nonce.as_number() {
@@ -134,7 +135,9 @@ impl TagCipher {
         hash::encrypt(&self.tags, pad, hash)
     }
 
-    /// f·ε·δ(q + 1)·δ(520), for a hash that has the bound `hash` and contains one [`ClnhHash`].
+    /// The forgery bound f·ε·δ(q + 1)·δ(520) after q tags and f attempts, where ε is the bound
+    /// `hash`. [`permutation_cost`] defines δ. The hash must contain exactly one [`ClnhHash`],
+    /// whose block key is 520 AES blocks.
     pub(crate) fn bound(hash: Bound, usage: &Usage) -> ForgeryBound {
         let cost = permutation_cost(usage.tags as f64 + 1.0) + permutation_cost(520.0);
         ForgeryFields {

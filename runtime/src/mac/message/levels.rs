@@ -4,10 +4,10 @@
 //! block, are the input of `Clnh128`'s hash H. H's length term uses the length of the message, and
 //! not that of H's own input, so messages of different lengths are told apart.
 //!
-//! Bucket-style families compress only five to fifty times, which would leave much work for H. H is
-//! slow on CPUs without carry-less multiplication, and those are where such families are most
-//! useful. So for them, a middle level of integer NH first shrinks each result, and the tail, by a
-//! further factor of 64.
+//! Bucket, cage and grid hashes compress only five to fifty times, which would leave much work for
+//! H. H is slow on CPUs without carry-less multiplication, which is where these families are most
+//! useful. So if such a family has at most 4096 buckets, a middle level of integer NH first reduces
+//! each 1024 bytes of a result to 16. A tail of at least 128 bytes is reduced in the same way.
 
 use super::scratch::{MOST_ON_STACK, with_scratch};
 use crate::backend::Supported;
@@ -23,7 +23,8 @@ const NH_BLOCK: usize = 1024;
 const NH_RESULT: usize = 16;
 /// A shorter tail skips the middle level, because H takes hardly longer on it than on NH's result.
 const SHORTEST_TAIL_FOR_NH: usize = 128;
-/// With more buckets than this, a family's bound approaches the middle level's 2^-64.
+/// A family with more buckets than this skips the middle level. Its own bound approaches 2^-64, so
+/// adding the middle level's 2^-64 would noticeably weaken it.
 const MOST_BUCKETS_FOR_NH: usize = 4096;
 
 /// What the levels need of a kernel. As a trait object, it keeps the code below from being

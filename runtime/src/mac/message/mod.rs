@@ -4,9 +4,12 @@
 //! message ─► kernel ─► NH ─► Clnh128's hash H ─► AES ─► 16 bytes
 //! ```
 //!
-//! `levels.rs` is everything up to H, and `stream.rs` is the same for a message that arrives in
-//! pieces. `construction.rs` joins those to a kernel and a last step. `hasher.rs` and `mac.rs` are
-//! the two public types, which differ only in that step and in the label of their subkeys.
+//! The NH stage is used only for bucket, cage and grid kernels with at most 4096 buckets. The
+//! kernel, NH and H are called *levels*, and the encryption is the *last step*.
+//!
+//! `levels.rs` computes the levels, and `stream.rs` buffers a message that arrives in pieces.
+//! `construction.rs` combines the levels with a last step. `hasher.rs` and `mac.rs` define the two
+//! public types, which differ only in the last step and in the label of their subkeys.
 
 #![cfg_attr(
     not(feature = "alloc"),

@@ -61,8 +61,8 @@ pub(crate) enum Primitive {
     DotLowUnsigned,
     /// `dot_low_i32`, likewise.
     DotLowSigned,
-    /// `unzip_lanes`, `keep_lanes` and `blend_halves`, where a vector is two 16-byte lanes and
-    /// shuffles between the lanes are slow.
+    /// `unzip_lanes`, `keep_lanes`, `blend_halves` and `middle_halves`, where a vector is two 16-byte
+    /// lanes and shuffles between the lanes are slow.
     Lanes,
 }
 

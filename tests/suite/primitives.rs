@@ -146,6 +146,7 @@ mod vectors {
         (lanes, $bytes:ident, $a:ident, $b:ident, $c:ident) => {
             let (x, y) = (load(&$a, 0), load(&$b, 0));
             assert_eq!($bytes(blend_halves(x, y)), [&$a[..16], &$b[16..]].concat());
+            assert_eq!($bytes(middle_halves(x, y)), [&$a[16..], &$b[..16]].concat());
             for run in [2, 4, 8] {
                 let lane = |side, at: usize| unzipped(&$a[at..][..16], &$b[at..][..16], run, side);
                 let (even, odd) = unzip_lanes(x, y, run);

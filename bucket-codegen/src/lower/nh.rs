@@ -8,7 +8,7 @@
 //! rearranged, as [`Stream`]s.
 
 use super::Operation::{
-    AddWords, BlendHalves, Dot, DotLow, High, Message, Sum, SwapBytes, Trim, Unzip,
+    AddWords, BlendHalves, Dot, DotLow, High, Message, Middle, Sum, SwapBytes, Trim, Unzip,
 };
 use super::step::KeyReuse;
 use super::stream::{Pattern, STREAM_ALIGNMENT};
@@ -118,8 +118,8 @@ impl Form<'_> {
         let vectors = match self.pairing {
             Pairing::InPlace => vec![step.push(first)],
             Pairing::Crossed => {
-                let outer = BlendHalves(step.push(first), step.push(second));
-                vec![step.push(outer), step.push(Message(LANE))]
+                let pair = [first, second].map(|load| step.push(load));
+                vec![step.push(BlendHalves(pair[0], pair[1])), step.push(Middle { pair, at: LANE })]
             }
             _ if run >= load => vec![step.push(first), step.push(second)],
             _ => {

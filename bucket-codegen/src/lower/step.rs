@@ -38,6 +38,12 @@ pub(crate) enum Operation {
     },
     /// The low half of the first vector and the high half of the second.
     BlendHalves(Value, Value),
+    /// The high half of the first vector and the low half of the second. They must be the message at
+    /// offset `at` less half a vector, and the next vector, so that this can be one load at `at`.
+    Middle {
+        pair: [Value; 2],
+        at: usize,
+    },
     /// Moves word `first` + k·`step` of `from`, if there is one, to double word k of `into`.
     Spread {
         into: Value,
@@ -162,6 +168,7 @@ impl Operation {
             High(a) => High(replace(a)),
             Trim { value, in_lanes } => Trim { value: replace(value), in_lanes },
             BlendHalves(a, b) => BlendHalves(replace(a), replace(b)),
+            Middle { pair, at } => Middle { pair: pair.map(replace), at },
             AddWords(a, b) => AddWords(replace(a), replace(b)),
             Add(a, b) => Add(replace(a), replace(b)),
             Multiply(a, b) => Multiply(replace(a), replace(b)),
@@ -216,7 +223,8 @@ impl Step {
     }
 
     pub(crate) fn loads(&self) -> usize {
-        self.number_of(|operation| matches!(operation, Operation::Message(_) | Operation::Key(_)))
+        use Operation::{Key, Message, Middle};
+        self.number_of(|operation| matches!(operation, Message(_) | Middle { .. } | Key(_)))
     }
 
     /// The number of multiplications and dot products.

@@ -70,6 +70,10 @@ fn expression(operation: Operation, printed: &[String], code: &Code, routine: &R
         Operation::Message(at) => {
             format!("if OVERHANGS {{ load_partial(input, {at}) }} else {{ load(input, {at}) }}")
         }
+        // One shuffle is much cheaper than a third partial load.
+        Operation::Middle { at, .. } => {
+            format!("if OVERHANGS {{ middle_halves({operands}) }} else {{ load(input, {at}) }}")
+        }
         Operation::Key(stream) => {
             let right = step.key_reuse.as_ref().and_then(|reuse| reuse.right_streams.as_ref());
             let is_fresh = routine.key_loads == KeyLoads::LeftShared

@@ -165,6 +165,13 @@ pub fn keep_lanes(value: Vector, count: usize) -> Vector {
     _mm256_and_si256(value, _mm256_permute4x64_epi64::<0xd8>(load(prefix_mask(count), 0)))
 }
 
+/// The high 128 bits of `first` and the low 128 bits of `second`.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn middle_halves(first: Vector, second: Vector) -> Vector {
+    _mm256_permute2x128_si256::<0x21>(first, second)
+}
+
 /// The low 128 bits of `low` and the high 128 bits of `high`.
 #[inline]
 #[target_feature(enable = "avx2")]

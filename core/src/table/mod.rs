@@ -272,12 +272,13 @@ impl<G: Guarantee, S: Storage> TableHash<G, S> {
         {
             linear::hash_blocks(tables, *method, from_memory, input, output, self.0.backend);
         } else {
-            let prefetches = from_memory || input.len() >= STREAMING_BYTES;
+            // For longer blocks, so many prefetches at once would hold up the loads.
+            let prefetches =
+                (from_memory || input.len() >= STREAMING_BYTES) && self.input_bytes() <= 1024;
             let results = output.chunks_exact_mut(self.output_bytes());
             for (block, result) in input.chunks_exact(self.input_bytes()).zip(results) {
                 if prefetches {
-                    // A few lines are enough to start the CPU's own prefetcher on the next page.
-                    prefetch_lines(block, block.len().max(4096), block.len().min(1024));
+                    prefetch_lines(block, 4096, block.len());
                 }
                 self.hash_one(block, result);
             }

@@ -282,7 +282,7 @@ pub(crate) mod avx2 {
         let input = if OVERHANGS { after(input, at) } else { piece(input, at, 64) };
         let v0 = if OVERHANGS { load_partial(input, 0) } else { load(input, 0) };
         let v1 = if OVERHANGS { load_partial(input, 32) } else { load(input, 32) };
-        let v3 = if OVERHANGS { load_partial(input, 16) } else { load(input, 16) };
+        let v3 = if OVERHANGS { middle_halves(v0, v1) } else { load(input, 16) };
         let v5 = add32(blend_halves(v0, v1), load(key, 512));
         let v8 = if OVERHANGS { keep(v5, valid) } else { v5 };
         sums[0] = dot_u32(sums[0], v8, add32(v3, load(key, 1024)));

@@ -207,6 +207,13 @@ impl Step<'_, '_> {
                 return Ok(self.terms.unary(operation, value));
             }
         }
+        if self.module.lanes.bytes == 32 && self.text.eat("OVERHANGS { middle_halves") {
+            let [low, high] = self.arguments()?;
+            let bytes = [&self.bytes_of(low)?[16..], &self.bytes_of(high)?[..16]].concat();
+            let [at] = self.text.read("} else { load(input, $) }")?;
+            let whole = self.message(at)?;
+            return require(self.terms.message(bytes) == whole, DIFFERENT).map(|()| whole);
+        }
         let [at, whole] =
             self.text.read("OVERHANGS { load_partial(input, $) } else { load(input, $) }")?;
         require(at == whole, DIFFERENT)?;

@@ -61,6 +61,7 @@ const CONFUSIONS: &[&[&str]] = &[
     &["multiply(", "add32(", "add64(", "add16(", "add("],
     &["dot_u", "dot_i", "dot_low_u", "dot_low_i"],
     &["keep(", "keep_lanes("],
+    &["blend_halves(", "middle_halves("],
     &["unzip(", "unzip_lanes("],
     &["load(", "load_partial(", "load_afresh("],
     &["true", "false"],

@@ -347,6 +347,7 @@ impl Step<'_> {
                 bytes
             }
             "blend_halves" => [vector(0)?.get(..16)?, vector(1)?.get(16..)?].concat(),
+            "middle_halves" => [vector(0)?.get(16..)?, vector(1)?.get(..16)?].concat(),
             "unzip_lanes" => {
                 let (first, second, run, side) = (vector(0)?, vector(1)?, number(2)?, number(3)?);
                 let lane = |(first, second): (&[u8], &[u8])| -> Vector {

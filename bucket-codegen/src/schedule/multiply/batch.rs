@@ -96,7 +96,9 @@ impl Block<'_> {
     /// which is how the blocks come to share the loads of the key.
     fn copy(&self, value: Value, builder: &mut StepBuilder) -> Value {
         let operation = match self.step.operations[value.0] {
-            Operation::Message(at) => Operation::Message(self.number * self.bytes + at),
+            Operation::Message(at) | Operation::Middle { at, .. } => {
+                Operation::Message(self.number * self.bytes + at)
+            }
             Operation::Sum(index) => Operation::Sum(self.number * self.step.sums.len() + index),
             // No step of a batch extends past its block.
             Operation::Trim { value, .. } => return self.copy(value, builder),

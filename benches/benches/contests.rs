@@ -1,4 +1,4 @@
-//! The contests under Criterion: `cargo bench -p bucket-benches --features criterion -- FILTER`.
+//! The contests under Criterion: `cargo bench`, or `cargo bench -- FILTER` for some of them.
 
 use bucket_benches::hashes::{self, CACHE_BYTES, LINEAR_INPUTS};
 use bucket_benches::macs::{self, MacContest, SIZES};

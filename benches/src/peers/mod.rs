@@ -13,6 +13,7 @@ use bucket_runtime::{Nonce, Umac32, Umac64, Umac128};
 use poly1305::Poly1305;
 use polyval::Polyval;
 use polyval::universal_hash::{KeyInit, UniversalHash};
+use polyxor::PolyXor128;
 use std::hint::black_box;
 
 /// AEGIS's MAC may keep its nonce, and so start each message from a saved state.
@@ -26,6 +27,8 @@ pub const GMAC: [&str; 3] = ["GMAC, aws-lc", "GMAC, ipsec-mb", "GMAC, ipsec-mb's
 pub const HIAE: &str = "HiAE";
 /// OpenSSL's takes a key for each message, and RustCrypto's keeps one.
 pub const POLY1305: [&str; 2] = ["Poly1305, OpenSSL", "Poly1305, RustCrypto"];
+/// The `polyxor` crate's, which is built on carry-less multiplication as `Clnh128` is.
+pub const POLYXOR: &str = "PolyXOR128";
 /// Crypto++'s.
 pub const VMAC: [&str; 2] = ["VMAC-64", "VMAC-128"];
 /// GNU Nettle's.
@@ -39,7 +42,8 @@ const CIPHER_ONLY: &str = "rests on the cipher";
 
 /// Every peer that is a MAC.
 pub fn macs() -> Vec<&'static str> {
-    [&AEGIS[..], &AEGIS_FRESH, &GMAC, &[HIAE], &POLY1305, &VMAC, &NETTLE, &HASH_BASED].concat()
+    [&AEGIS[..], &AEGIS_FRESH, &GMAC, &[HIAE, POLYXOR], &POLY1305, &VMAC, &NETTLE, &HASH_BASED]
+        .concat()
 }
 
 /// `counter`, as a nonce or a one-time key of any length from 8 bytes on.
@@ -138,6 +142,14 @@ impl MacContest {
         self.enter_claiming(POLY1305[1], 16, "2^-93", move |_, message| {
             poly1305.clone().compute_unpadded(message)
         });
+        // Reusing one hasher is its fastest form. It borrows the key, which is therefore leaked.
+        let mut hasher =
+            Box::leak(Box::new(PolyXor128::from_key(u128::from_le_bytes(KEY)))).hasher();
+        self.enter_claiming(POLYXOR, 16, "see its docs", move |counter, message| {
+            hasher.reset();
+            hasher.update(message);
+            hasher.finalize_mac(counter.into())
+        });
         let mut polyval = Polyval::new(&KEY.into());
         self.enter_claiming(POLYVAL, 16, "2^-118", move |_, message| {
             polyval.update_padded(message);
@@ -194,6 +206,9 @@ pub fn with_key_setup(mut contest: Contest) -> Contest {
     rekey!(NETTLE[2] => crate::nettle::Umac128);
     contest.enter(HASH_BASED[0], key, |_, key| hmac::Key::new(hmac::HMAC_SHA256, key));
     contest.enter(POLY1305[1], input(32, 0), |_, key| Poly1305::new_from_slice(key));
+    contest.enter(POLYXOR, key, move |_, key| {
+        black_box(&PolyXor128::from_key(u128::from_le_bytes(as_key(key))));
+    });
     contest.enter(POLYVAL, key, |_, key| Polyval::new_from_slice(key));
     contest
 }

@@ -63,13 +63,14 @@ pub(crate) fn against_peers(page: &mut Page) -> Result<(), Box<dyn Error>> {
     page.table("GB/s, aligned. The bound is for one tag and one attempt at 16 KiB.", &rows);
 
     let (every_mac, every_aegis) = (peers::macs(), [AEGIS, AEGIS_FRESH].concat());
-    let against: [(&str, &[&str]); 14] = [
+    let against: [(&str, &[&str]); 15] = [
         ("the fastest AEGIS", &every_aegis),
         ("the fastest peer that is a MAC", &every_mac),
         (GMAC[0], &GMAC[..1]),
         (PLAIN_READ, &[PLAIN_READ]),
         (MULTIPLIER, &[MULTIPLIER]),
         ("the fastest AEGIS with a fresh nonce", &AEGIS_FRESH),
+        (peers::POLYXOR, &[peers::POLYXOR]),
         (HIAE, &[HIAE]),
         ("GMAC, ipsec-mb's faster call", &GMAC[1..]),
         (POLY1305[0], &POLY1305[..1]),

@@ -7,8 +7,8 @@ pub use crate::family::{
     Square, Structure, Variant, buckets_of, parameters, shape,
 };
 pub use crate::features::Features;
-#[cfg(feature = "std")]
-pub use crate::key_file::checks::{check_file_name, check_variable_name};
+#[cfg(feature = "key-decoding")]
+pub use crate::key_file::shared::{check_file_name, check_variable_name, read_with};
 pub use crate::mac_kernel::MacKernel;
 pub use crate::primitives::common::copy_runs;
 pub use crate::primitives::known_answers::fingerprint;

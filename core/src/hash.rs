@@ -96,65 +96,52 @@ pub trait BlockHash: Send + Sync {
     }
 }
 
-/// Implements `BlockHash` for a pointer to an `H`, by forwarding every method.
-macro_rules! forward_block_hash {
-    ($pointer:ty) => {
-        impl<H: BlockHash + ?Sized> BlockHash for $pointer {
-            type Guarantee = H::Guarantee;
+impl<H: BlockHash + ?Sized> BlockHash for &H {
+    type Guarantee = H::Guarantee;
 
-            #[inline]
-            fn family(&self) -> &Family {
-                H::family(self)
-            }
+    #[inline]
+    fn family(&self) -> &Family {
+        H::family(self)
+    }
 
-            fn backend(&self) -> Backend {
-                H::backend(self)
-            }
+    fn backend(&self) -> Backend {
+        H::backend(self)
+    }
 
-            #[inline]
-            fn hash_blocks(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-                H::hash_blocks(self, input, output)
-            }
+    #[inline]
+    fn hash_blocks(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        H::hash_blocks(self, input, output)
+    }
 
-            #[inline]
-            fn hash_blocks_from_memory(
-                &self,
-                input: &[u8],
-                output: &mut [u8],
-            ) -> Result<(), Error> {
-                H::hash_blocks_from_memory(self, input, output)
-            }
+    #[inline]
+    fn hash_blocks_from_memory(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        H::hash_blocks_from_memory(self, input, output)
+    }
 
-            #[inline]
-            fn hash_padded(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-                H::hash_padded(self, input, output)
-            }
+    #[inline]
+    fn hash_padded(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        H::hash_padded(self, input, output)
+    }
 
-            #[inline]
-            fn hash(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-                H::hash(self, input, output)
-            }
+    #[inline]
+    fn hash(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        H::hash(self, input, output)
+    }
 
-            #[inline]
-            fn input_bytes(&self) -> usize {
-                H::input_bytes(self)
-            }
+    #[inline]
+    fn input_bytes(&self) -> usize {
+        H::input_bytes(self)
+    }
 
-            #[inline]
-            fn output_bytes(&self) -> usize {
-                H::output_bytes(self)
-            }
+    #[inline]
+    fn output_bytes(&self) -> usize {
+        H::output_bytes(self)
+    }
 
-            fn bound(&self) -> Bound {
-                H::bound(self)
-            }
-        }
-    };
+    fn bound(&self) -> Bound {
+        H::bound(self)
+    }
 }
-
-forward_block_hash!(&H);
-#[cfg(feature = "alloc")]
-forward_block_hash!(alloc::boxed::Box<H>);
 
 /// What [`BlockHash::hash`] does.
 #[inline]

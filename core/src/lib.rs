@@ -6,11 +6,12 @@
 //! A [`Family`] names a hash, and [`TableHash`] runs it with a key from run time. Kernels from
 //! `bucket-codegen` and `bucket-macros` share its trait, [`BlockHash`].
 //!
-//! The crate is `no_std`, and has two features:
+//! The crate is `no_std`, and has these features:
 //!
 //! - `alloc` (default) adds tables on the heap and `Incremental`. Without an allocator, set
 //!   `default-features = false`.
-//! - `std` adds `key_file`, and uses the standard library's CPU feature detection. That speeds up
+//! - `key-decoding` adds `key_file::decode`.
+//! - `std` adds the rest of `key_file`, and the standard library's CPU detection. That speeds up
 //!   key expansion on x86, and finds the carry-less multiplier on AArch64 Windows and the BSDs.
 //!
 //! Nothing here has been audited. Bucket, cage and grid hashing address memory by key.
@@ -29,7 +30,7 @@ mod expand;
 mod family;
 mod features;
 mod hash;
-#[cfg(feature = "std")]
+#[cfg(feature = "key-decoding")]
 pub mod key_file;
 mod mac_kernel;
 mod primitive_source;

@@ -51,8 +51,8 @@ fn boxed_and_the_self_test_need_little_stack_at_any_size() {
     family! { struct Nh = nh(word_bits = 64, words = 32768, passes = 9, shift = 32768), portable = true }
     assert!(size_of::<Bucket>() > 512 << 10 && size_of::<Nh>() > 2 << 20);
     on_a_stack_of(256, || {
-        assert_matches_the_table(Bucket::boxed(&KEY));
-        assert_matches_the_table(Nh::boxed(&KEY));
+        assert_matches_the_table(&*Bucket::boxed(&KEY));
+        assert_matches_the_table(&*Nh::boxed(&KEY));
         assert_eq!(Bucket::self_test().and(Nh::self_test()), Ok(()));
     });
 }

@@ -12,9 +12,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// As many links as Linux follows in one path.
-const MOST_LINKS: usize = 40;
+const MAX_LINKS: usize = 40;
 /// A folder with more entries than this, counting those below it, is not just for keys.
-const MOST_ENTRIES: usize = 4096;
+const MAX_ENTRIES: usize = 4096;
 /// The length of a seed as raw bytes, base64 and hex, without a line end.
 const SEED_FILE_BYTES: [u64; 3] = [32, 44, 64];
 
@@ -39,7 +39,7 @@ pub(super) fn folders_on_the_way(key: &Path) -> Vec<Folder> {
         let (next, after) = (reached.join(component), components.as_path().to_owned());
         let is_last = after == Path::new("");
         match fs::read_link(&next) {
-            Ok(target) if links < MOST_LINKS => {
+            Ok(target) if links < MAX_LINKS => {
                 add(&reached, is_last);
                 if !is_last {
                     add(&next, false);
@@ -78,7 +78,7 @@ pub(super) fn stray_file(folder: &Path, key: &Path) -> Option<PathBuf> {
         for path in listing.flatten().map(|entry| entry.path()) {
             entries += 1;
             match fs::metadata(&path) {
-                _ if entries > MOST_ENTRIES => return Some(path),
+                _ if entries > MAX_ENTRIES => return Some(path),
                 Ok(metadata) if metadata.is_dir() => waiting.push_back(path),
                 Ok(metadata) if !belongs_with_keys(&path, &metadata, key_bytes) => {
                     return Some(path);

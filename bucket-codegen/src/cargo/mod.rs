@@ -5,7 +5,7 @@ mod key_folder;
 use crate::key::{KeySource, key_error};
 use crate::output::NamedBy;
 use crate::{Error, ErrorKind, Kernel};
-use bucket_core::__generator::{check_file_name, check_variable_name};
+use bucket_core::__generator::check_variable_name;
 use heck::ToSnakeCase;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
@@ -64,7 +64,7 @@ impl Kernel {
 /// If `path` looks like a key rather than a file name.
 pub fn watch_key_file(path: impl AsRef<Path>) -> Result<(), Error> {
     let path = path.as_ref();
-    check_file_name(path).map_err(key_error)?;
+    crate::key::check_key_path(path)?;
     // Cargo reads a relative path from the package's root, but the script may have changed
     // its working directory.
     let package = std::env::var_os("CARGO_MANIFEST_DIR").and_then(|root| canonical(root.as_ref()));

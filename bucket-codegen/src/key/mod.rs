@@ -8,9 +8,9 @@ pub use id::key_id;
 pub(crate) use source::KeySource;
 
 use crate::{Error, ErrorKind};
-use bucket_core::__generator::check_variable_name;
+use bucket_core::__generator::{check_file_name, check_variable_name, read_with};
 use bucket_core::key_file;
-use std::{env, path::Path};
+use std::{env, fs::File, io::Read, path::Path};
 use zeroize::Zeroizing;
 
 /// Decodes a key of `length` bytes from hex, base64 or raw bytes, as [`key_file::decode`] does.
@@ -26,7 +26,15 @@ pub fn decode_key(contents: &[u8], length: usize) -> Result<KeyBytes, Error> {
 /// # Errors
 /// If the file cannot be read, is too long to be a key file, or holds no key of that length.
 pub fn read_key_file(path: impl AsRef<Path>, length: usize) -> Result<KeyBytes, Error> {
-    key_file::read_bytes(path, length).map_err(key_error)
+    let path = path.as_ref();
+    check_key_path(path)?;
+    let read = |limit, contents: &mut _| File::open(path)?.take(limit).read_to_end(contents);
+    read_with(path.display(), length, read).map_err(key_error)
+}
+
+/// Refuses a path that looks like a key, so that no error message quotes it.
+pub(crate) fn check_key_path(path: &Path) -> Result<(), Error> {
+    check_file_name(path.as_os_str().as_encoded_bytes(), path.exists()).map_err(key_error)
 }
 
 fn read_key_variable(name: &str, length: usize) -> Result<KeyBytes, Error> {

@@ -2,7 +2,7 @@
 
 use bucket_codegen::Kernel;
 use std::fmt::Write;
-use std::{env, error::Error, fs, path::Path};
+use std::{env, error::Error, fs, path::PathBuf};
 
 const SEED: [u8; 32] = [7; 32];
 
@@ -13,6 +13,8 @@ const LINEAR: &[&str] = &[
     "cage(word_bits = 32)",
     "cage(word_bits = 64)",
     "cage(word_bits = 512)",
+    "grid(word_bits = 32)",
+    "grid(word_bits = 512)",
 ];
 
 const NH: &[&str] = &[
@@ -50,20 +52,49 @@ fn paper() -> Vec<String> {
     [66, 33].into_iter().flat_map(table).collect()
 }
 
-pub(crate) fn generate() -> Result<(), Box<dyn Error>> {
-    let owned =
-        |notations: &[&str]| notations.iter().map(|&notation| notation.to_owned()).collect();
-    let mut source = format!("pub(crate) const SEED: [u8; 32] = {SEED:?};\n");
-    for (list, notations) in [("LINEAR", owned(LINEAR)), ("NH", owned(NH)), ("PAPER", paper())] {
-        let mut entries = String::new();
-        for (index, notation) in notations.iter().enumerate() {
-            let name = format!("{}{}{index}", &list[..1], list[1..].to_lowercase());
-            source += &Kernel::new(notation).name(&name).seed(&SEED).source()?;
-            write!(entries, "generated!({name}, {notation:?}),")?;
-        }
-        writeln!(source, "pub(crate) const {list}: &[Generated] = &[{entries}];")?;
+/// The kernels under `MessageHasher`.
+const MESSAGES: &[&str] = &[
+    "bucket(word_bits = 256)",
+    "bucket(word_bits = 512)",
+    "cage(word_bits = 256)",
+    "cage(word_bits = 512)",
+    "grid(word_bits = 256)",
+    "grid(word_bits = 512)",
+    "nh",
+    "nh(passes = 2)",
+];
+
+/// The source of a kernel for each notation, and of a constant `list` that has one `entry` for each.
+fn listed(
+    list: &str,
+    entry: &str,
+    notations: &[impl AsRef<str>],
+) -> Result<String, Box<dyn Error>> {
+    let (mut source, mut entries) = (String::new(), String::new());
+    for (index, notation) in notations.iter().map(AsRef::as_ref).enumerate() {
+        let name = format!("{}{}{index}", &list[..1], list[1..].to_lowercase());
+        source += &Kernel::new(notation).name(&name).seed(&SEED).source()?;
+        write!(entries, "generated!({name}, {notation:?}),")?;
     }
-    source += &Kernel::new("bucket_mac").name("BucketMacKernel").seed(&SEED).source()?;
-    source += &Kernel::new("cage_mac").name("CageMacKernel").seed(&SEED).source()?;
-    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("kernels.rs"), source)?)
+    Ok(source + &format!("pub(crate) const {list}: &[{entry}] = &[{entries}];\n"))
+}
+
+pub(crate) fn generate() -> Result<(), Box<dyn Error>> {
+    let folder = PathBuf::from(env::var("OUT_DIR")?);
+    let seed = format!("pub(crate) const SEED: [u8; 32] = {SEED:?};\n");
+    let source = [
+        listed("LINEAR", "Generated", LINEAR)?,
+        listed("NH", "Generated", NH)?,
+        listed("PAPER", "Generated", &paper())?,
+        Kernel::new("bucket_mac").name("BucketMacKernel").seed(&SEED).source()?,
+        Kernel::new("cage_mac").name("CageMacKernel").seed(&SEED).source()?,
+    ];
+    fs::write(folder.join("kernels.rs"), seed.clone() + &source.concat())?;
+    if cfg!(feature = "peers") {
+        fs::write(
+            folder.join("message_kernels.rs"),
+            seed + &listed("MESSAGES", "Subject", MESSAGES)?,
+        )?;
+    }
+    Ok(())
 }

@@ -9,6 +9,8 @@ pub mod hashes;
 mod machine;
 #[cfg(feature = "contests")]
 pub mod macs;
+#[cfg(feature = "peers")]
+pub mod messages;
 #[cfg(feature = "contests")]
 mod multiplier;
 #[cfg(feature = "nettle")]

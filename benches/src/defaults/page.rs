@@ -1,9 +1,11 @@
 //! The text of docs/benchmark-defaults.md.
 
 use crate::measure::{Case, Input};
+use bucket_core::__generator::shape;
 use bucket_core::Backend;
+use std::collections::BTreeSet;
 
-/// A default that is slower than this part of another schedule's speed is listed.
+/// A default with less than this share of an alternative's speed counts as behind it.
 const WITHIN: f64 = 0.9;
 
 /// The default's speed relative to the fastest table-driven method's.
@@ -15,10 +17,6 @@ fn to_table(case: &Case) -> Option<f64> {
 fn to_others(case: &Case) -> Option<f64> {
     let others = case.schedules.iter().filter(|raced| !raced.is_default);
     others.map(|raced| 1.0 / raced.speed).reduce(f64::min)
-}
-
-fn ratio(value: Option<f64>) -> String {
-    value.map_or_else(String::new, |value| format!("{value:.2}×"))
 }
 
 /// `values` must not be empty.
@@ -80,46 +78,62 @@ fn errors(cases: &[Case]) -> String {
     let twins = cases.iter().flat_map(|case| &case.schedules).filter(|raced| raced.is_default);
     let twins = twins.map(|raced| raced.speed.ln().abs()).collect();
     let rows = model.chain(spread("The same code, loaded twice".into(), twins));
-    table(&["", "Ratios", "Median", "Nine in ten", "Largest"], rows)
+    table(&["", "Ratios", "Median", "90th percentile", "Largest"], rows)
 }
 
+/// The families that behave alike: by name, and for bucket-style families also by word size.
+fn group(case: &Case) -> String {
+    let name = case.family.name();
+    match shape(&case.family).map(|shape| 8 * shape.word_bytes) {
+        None => format!("`{name}`"),
+        Some(..=64) => format!("`{name}`, 32- and 64-bit words"),
+        Some(bits) => format!("`{name}`, {bits}-bit words"),
+    }
+}
+
+/// For each group of families: in how many cases an alternative is clearly faster, and the worst.
 fn shortfalls(cases: &[Case]) -> String {
-    let falls_short =
-        |case: &&Case| case.best_table > 1.0 || to_others(case).is_some_and(|it| it < WITHIN);
-    let row = |case: &Case| {
-        vec![
-            format!("`{}`", case.notation),
-            case.backend.to_string(),
-            case.input.name().into(),
-            case.default.to_string(),
-            format!("{:.1}", case.gb_per_second),
-            ratio(to_table(case)),
-            ratio(to_others(case)),
-        ]
+    let row = |name: String| {
+        let own: Vec<&Case> = cases.iter().filter(|case| group(case) == name).collect();
+        let behind = |measure: fn(&Case) -> Option<f64>| {
+            let ratios = own.iter().filter_map(|&case| Some((measure(case)?, case)));
+            let slow: Vec<(f64, &Case)> = ratios.filter(|&(ratio, _)| ratio < WITHIN).collect();
+            let worst = slow.iter().min_by(|a, b| a.0.total_cmp(&b.0));
+            worst.map_or("0".into(), |(ratio, case)| {
+                format!("{} ({ratio:.2}×: {}, {})", slow.len(), case.backend, case.input.name())
+            })
+        };
+        vec![name.clone(), own.len().to_string(), behind(to_table), behind(to_others)]
     };
-    let head = ["", "Back end", "Input", "Default", "GB/s", "To the table", "To the best other"];
-    table(&head, cases.iter().filter(falls_short).map(row))
+    let head = ["Families", "Cases", "Behind a table", "Behind another schedule"];
+    table(&head, cases.iter().map(group).collect::<BTreeSet<_>>().into_iter().map(row))
 }
 
 pub(crate) fn text(cases: &[Case]) -> String {
     format!(
         "# Default kernels against the alternatives\n\n\
-         Written by `cargo run --release -p bucket-benches --features defaults --bin defaults`. \
-         [benchmarks.md](benchmarks.md#default-schedules) has the method.\n\n\
-         Machine: {}.\n\n\
+         The generator chooses a schedule from an estimate of its cost. This page shows how good \
+         those choices are. [Benchmarks](benchmarks.md#default-schedules) has the method.\n\n\
+         `cargo run --release -p bucket-benches --features defaults --bin defaults` writes this \
+         page, and prints every case. Machine: {}.\n\n\
+         ## When to try an alternative\n\n\
+         A case is one family, back end and input. The table counts the cases in which the default \
+         kernel has less than nine tenths of an alternative's speed, with the worst one in brackets. \
+         If your case is like one of those, run `bucket compare` on your family, and then choose a \
+         schedule by name or use `TableHash`.\n\n{}\n\
          ## Against the fastest table-driven method\n\n\
-         The families whose default is at least as fast; the median ratio; the least.\n\n{}\n\
+         Each cell gives the number of families whose default is at least as fast, the median \
+         ratio of the speeds, and the lowest ratio.\n\n{}\n\
          ## Against the fastest other schedule\n\n\
-         The families whose default is within a tenth or faster; the median ratio; the least.\n\n{}\n\
+         Here the count is of the families whose default reaches nine tenths of that speed.\n\n{}\n\
          ## The cost model's error\n\n\
-         How far the ratio of two schedules' costs is from that of their times. The last row is the \
-         noise of a single race.\n\n{}\n\
-         ## Where the default is behind\n\n{}",
+         The error is how far the ratio of two schedules' estimated costs is from the ratio of \
+         their times. The last row shows the noise of a single measurement.\n\n{}",
         bucket_benches::machine(),
+        shortfalls(cases),
         summary(cases, to_table, 1.0),
         summary(cases, to_others, WITHIN),
         errors(cases),
-        shortfalls(cases),
     )
 }
 

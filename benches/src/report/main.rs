@@ -6,6 +6,7 @@
 mod conditions;
 mod hashes;
 mod macs;
+mod messages;
 mod page;
 mod plot;
 mod sweep;
@@ -27,6 +28,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("mac-backends", macs::back_ends),
     ("setup", macs::key_setup),
     ("other-macs", macs::other_macs),
+    ("messages", messages::messages),
     ("linear", hashes::linear),
     ("hash-backends", hashes::back_ends),
     ("nh", hashes::nh),

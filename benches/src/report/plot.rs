@@ -126,21 +126,24 @@ pub(crate) fn sweep(series: [(&str, &[f64]); 2]) -> Outcomes<String> {
 
 pub(crate) fn kernels(outcomes: &[(&str, Outcome)]) -> Outcomes<String> {
     let bars: [(&str, &[&str], RGBColor); 3] = [
-        ("Better plain table loop", &["plain Method 1", "plain Method 2"], COLOURS[7]),
-        ("Runtime, table-driven", &["runtime"], COLOURS[3]),
-        ("Generated", &["generated"], COLOURS[0]),
+        (
+            "Hand-written loop (the faster of Rogaway's two methods)",
+            &["plain Method 1", "plain Method 2"],
+            COLOURS[7],
+        ),
+        ("Table-driven (TableHash)", &["runtime"], COLOURS[3]),
+        ("Generated kernel", &["generated"], COLOURS[0]),
     ];
     let top = outcomes.iter().map(|(_, outcome)| outcome.speed("generated")).fold(0.0, f64::max);
-    svg("Generated against table-driven, 512 KiB aligned", |builder| {
+    svg("Hashing 512 KiB on one thread; higher is faster", |builder| {
         // Each family has ten units of the axis, with its label in the middle.
         let mut chart =
             builder.build_cartesian_2d(-5..10 * outcomes.len() as i32 - 5, 0.0..top * 1.25)?;
-        let family = |at: &i32| {
-            outcomes[*at as usize / 10].0.replace("(word_bits = ", ", ").replace(')', "-bit")
-        };
+        let family =
+            |at: &i32| outcomes[*at as usize / 10].0.replace("(word_bits = ", " ").replace(')', "");
         decorate!(
             chart,
-            "Family and word",
+            "Family, and bits in a word",
             "GB/s",
             &family,
             &|speed| format!("{speed:.0}"),

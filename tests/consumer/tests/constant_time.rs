@@ -122,4 +122,14 @@ fn check_macs(backend: Backend) {
     check!([0, 44, 1500, 20_000] => Umac32, Umac96, Umac128, Wide60, Wide120, Std60, Mmx60, Mmh96, Square96);
     check!([0, 3, 44, 64, 150, 1024, 1500, 2047, 8192, 20_000] => Clnh128);
     check!([44, 1500, message.len()] => Umac64);
+
+    let nh = Nh32::new(&secret()).with_backend(backend).unwrap();
+    let mac = renamed::MessageMac::new_with_backend(&nh, &secret(), backend).unwrap();
+    let hasher = renamed::MessageHasher::new_with_backend(&nh, &secret(), backend).unwrap();
+    let encrypted = renamed::EncryptedClnh::new_with_backend(&secret(), backend).unwrap();
+    for message in [0, 44, 64, 1500, 20_000].map(|length| &message[..length]) {
+        assert_constant_time("MessageMac", || mac.tag(&Nonce::from(1), message));
+        assert_constant_time("MessageHasher", || hasher.hash(message));
+        assert_constant_time("EncryptedClnh", || encrypted.tag(message));
+    }
 }

@@ -60,7 +60,7 @@ mod system {
     use std::os::unix::fs::{FileTypeExt, MetadataExt};
 
     /// The longest chain of symbolic links that Linux follows.
-    const MOST_LINKS: usize = 40;
+    const MAX_LINKS: usize = 40;
 
     /// The device and the inode.
     pub(super) type StreamId = (u64, u64);
@@ -94,7 +94,7 @@ mod system {
     fn is_descriptor(path: &Path) -> bool {
         let Ok(descriptors) = fs::canonicalize("/dev/fd") else { return false };
         let follow = |link: &std::path::PathBuf| Some(link.parent()?.join(link.read_link().ok()?));
-        std::iter::successors(Some(path.to_owned()), follow).take(MOST_LINKS).any(|link| {
+        std::iter::successors(Some(path.to_owned()), follow).take(MAX_LINKS).any(|link| {
             link.parent().and_then(|folder| folder.canonicalize().ok()).as_ref()
                 == Some(&descriptors)
         })

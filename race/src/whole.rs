@@ -18,7 +18,7 @@ const KEY: &[u8; 32] = b"a public key, only to be timed. ";
 /// One sample of the search is the median of this many measurements, of about this length.
 const SAMPLE: (usize, Duration) = (3, Duration::from_micros(400));
 /// `TableHash` may be timed after the time limit has passed, so it gets no more than this.
-const MOST_TABLE_BYTES: usize = 4 << 20;
+const MAX_TABLE_BYTES: usize = 4 << 20;
 
 /// The length of a digest.
 pub const DIGEST_BYTES: usize = 16;
@@ -157,7 +157,7 @@ impl Bench for MessageBench<'_> {
     }
 
     fn time_table(&self, trial: &Trial) -> f64 {
-        let message = &self.message(trial)[..trial.message_bytes.min(MOST_TABLE_BYTES)];
+        let message = &self.message(trial)[..trial.message_bytes.min(MAX_TABLE_BYTES)];
         let scale = trial.message_bytes as f64 / message.len() as f64;
         scale * seconds(&table_driven(trial.table_hash()), message)
     }

@@ -8,7 +8,7 @@ use std::ops::Range;
 pub(super) type KeyByte = u32;
 
 /// Far more than any family's table.
-const MOST_BYTES: usize = 1 << 26;
+const MAX_BYTES: usize = 1 << 26;
 
 /// The `length` bytes of key material.
 pub(super) fn symbols(key: Option<&[u8]>, length: usize) -> Vec<KeyByte> {
@@ -128,7 +128,7 @@ impl KeyTable {
         while !text.eat("}") {
             let Statement { from, from_step, offsets, to, to_step, run } = Statement::read(text)?;
             require(run > 0 && run <= from_step && run <= to_step, "the key's runs overlap")?;
-            require(to.end <= MOST_BYTES, OUTSIDE)?;
+            require(to.end <= MAX_BYTES, OUTSIDE)?;
             if let Some(more) = to.end.checked_sub(table.len()) {
                 table.append(&mut vec![0; more]);
             }
@@ -152,7 +152,7 @@ impl KeyTable {
     pub(super) fn with_length(&self, length: usize) -> Checked<Vec<KeyByte>> {
         match self {
             Self::Baked(table) if table.len() == length => Ok(table.clone()),
-            Self::Prepared(table) if table.len() <= length && length <= MOST_BYTES => {
+            Self::Prepared(table) if table.len() <= length && length <= MAX_BYTES => {
                 let mut whole = vec![0; length];
                 whole[..table.len()].copy_from_slice(table);
                 Ok(whole)

@@ -139,8 +139,9 @@ impl Form<'_> {
             step.push(AddWords(words, key))
         };
         let mut factors: Vec<Value> = words.iter().enumerate().map(add_key).collect();
-        // A vector that holds several runs can extend past the message, where the step would add
-        // key times key. Zeroing one factor prevents that.
+        // A vector that holds several runs can extend past the end of the message. The message
+        // words there are zero, so the step would wrongly add the product of two key words. Zeroing
+        // one factor prevents that.
         if self.run_bytes() < self.load_bytes() {
             let in_lanes = self.pairing == Pairing::InLanes;
             factors[0] = step.push(Trim { value: factors[0], in_lanes });

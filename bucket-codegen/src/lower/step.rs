@@ -52,7 +52,7 @@ pub(crate) enum Operation {
         step: i32,
     },
     /// In a step that extends past the end of the message, zeroes the words that are past the end.
-    /// `in_lanes` says that the words are in the order that `Unzip` then produces.
+    /// `in_lanes` is set if the words are in the order produced by an `Unzip` with `in_lanes`.
     Trim {
         value: Value,
         in_lanes: bool,
@@ -67,7 +67,8 @@ pub(crate) enum Operation {
     High(Value),
     /// Multiplies the low words of the double words.
     Multiply(Value, Value),
-    /// Adds the products of all the words to the double words of `sum`, in any arrangement.
+    /// Multiplies corresponding words of the two factors, and adds each product to a double word of
+    /// `sum`. Which double word gets which product is unspecified, since only the total matters.
     Dot {
         sum: Value,
         factors: [Value; 2],
@@ -107,8 +108,9 @@ pub(crate) enum Finish {
 pub(crate) struct KeyReuse {
     /// The registers that it takes to keep every vector from its first use to its last.
     pub(crate) live_vectors: usize,
-    /// If the passes are exactly one group apart, the streams of the right factors. When those are
-    /// loaded again each time, each pass needs only one register for its left factor's key.
+    /// The key streams of the right factors, one for each pass. `Some` only if the passes are
+    /// exactly one group apart and a run fills a load. If every step reloads these streams, each
+    /// pass needs only one register for its left factor's key.
     pub(crate) right_streams: Option<Vec<usize>>,
 }
 

@@ -202,10 +202,10 @@ fn statement(step: &Step) -> String {
             let add = if vectors.len() == 1 { "add_one" } else { "add_two" };
             format!("{sum} = {add}({sum}, {});", list(vectors.iter().map(|vector| xor(vector))))
         }
-        Step::Weigh(0) => "low = xor(low, sum);".into(),
-        Step::Weigh(power) => weigh("sum", power),
+        Step::AddWeighted(0) => "low = xor(low, sum);".into(),
+        Step::AddWeighted(power) => weigh("sum", power),
         Step::Defer(power) => format!("w{power} = xor(w{power}, sum);"),
-        Step::WeighAfter(stripes) => {
+        Step::AddWeightedAfter(stripes) => {
             format!("let power = (count + {stripes}).trailing_zeros(); {}", weigh("sum", "power"))
         }
     }

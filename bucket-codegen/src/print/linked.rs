@@ -93,7 +93,7 @@ impl Printer<'_> {
                 format!("table: {runtime}::__support::InlineTable<{{ {constant}.table_bytes() }}>,")
             }
         };
-        let allow_unsafe = match !self.kernel.is_plain {
+        let allow_unsafe = match !self.kernel.is_safe_portable {
             true => include_str!("templates/allow_unsafe.txt"),
             false => "",
         };
@@ -201,7 +201,7 @@ impl Printer<'_> {
                 filled(include_str!("templates/linked_copy_block.txt"), &[("first", &first)]),
             ),
         };
-        let backend = match !self.kernel.is_plain {
+        let backend = match !self.kernel.is_safe_portable {
             true => "self.backend.get()".into(),
             false => filled("@runtime@::Backend::Portable", &[]),
         };

@@ -9,7 +9,9 @@ use super::text::{Text, list, written};
 use super::{Linkage, finish, step, target_feature};
 use crate::isa::Isa;
 use crate::lower::Width;
-use crate::schedule::multiply::{Batch, Body, Call, Code, GroupLoop, KeyLoads, Routine, Whole};
+use crate::schedule::multiply::{
+    Batch, BlockLayout, Body, Call, Code, GroupLoop, KeyLoads, Routine,
+};
 use bucket_core::__generator::source;
 use bucket_core::Family;
 
@@ -171,11 +173,11 @@ impl Printer<'_> {
             });
             let values = format!("([zero(); {}], table, block.as_slice())", step.sums.len());
             match whole {
-                Whole::Looped(groups) => {
+                BlockLayout::Looped(groups) => {
                     text.line(&format!("let (mut sums, mut key, mut input) = {values};"));
                     self.group_loop(text, groups);
                 }
-                Whole::Unrolled { two_sets, turns, rest } => {
+                BlockLayout::Unrolled { two_sets, turns, rest } => {
                     text.line(&format!("let (mut sums, key, input) = {values};"));
                     text.lines(if *two_sets { "let mut odd = sums;" } else { "" });
                     let mut done = 0;
@@ -203,7 +205,7 @@ impl Printer<'_> {
     }
 
     /// Prefetches `length` bytes, at the routine's distance from offset `at`. In a loop, `turn` is
-    /// the expression for the turn's own offset, followed by a plus sign.
+    /// the expression for the iteration's own offset, followed by a plus sign.
     fn prefetch(&self, text: &mut Text, turn: &str, at: usize, length: usize) {
         if let Some(prefetch) = self.routine.prefetch.filter(|_| length > 0) {
             let at = at + prefetch.distance;
@@ -303,7 +305,7 @@ impl Printer<'_> {
     }
 }
 
-/// In a loop, `first_step` is the expression for the turn's first step, followed by a plus sign.
+/// In a loop, `first_step` is the expression for the iteration's first step, followed by a plus sign.
 fn calls(text: &mut Text, calls: &[Call], first_step: &str) {
     let call = |&Call { index, uses_second_set, valid }| {
         let sums = if uses_second_set { "odd" } else { "sums" };

@@ -29,7 +29,7 @@ impl Printer<'_> {
         let lints = ["unknown_lints,".into(), "renamed_and_removed_lints,".into()]
             .into_iter()
             .chain(lints.map(|lint| format!("clippy::{lint},")));
-        let allow_unsafe = match !self.kernel.is_plain {
+        let allow_unsafe = match !self.kernel.is_safe_portable {
             true => {
                 r#"#[allow(unsafe_code, reason = "vector code needs it; a `portable` kernel has none")]"#
             }
@@ -65,11 +65,11 @@ impl Printer<'_> {
 
     fn interface(&self, text: &mut Text, visibility: &str) {
         let (kernel, family) = (self.kernel, &self.kernel.family);
-        let backends = &BACKENDS[..if !kernel.is_plain { BACKENDS.len() } else { 1 }];
+        let backends = &BACKENDS[..if !kernel.is_safe_portable { BACKENDS.len() } else { 1 }];
         let each =
             |line: fn(Backend) -> String| backends.iter().copied().map(line).collect::<String>();
         let asks_arm = kernel.modules.iter().any(|module| module.needs().contains(Features::PMULL));
-        let found = match (!kernel.is_plain, asks_arm) {
+        let found = match (!kernel.is_safe_portable, asks_arm) {
             (false, _) => "u32::MAX",
             (true, false) => "cpu_features()",
             (true, true) => "(cpu_features() | arm_extensions())",

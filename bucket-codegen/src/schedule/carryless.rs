@@ -18,7 +18,7 @@ use std::ops::Range;
 const STRIPE: usize = Clnh::STRIPE_BYTES;
 const UNIT: usize = Clnh::UNIT_BYTES;
 /// Longer groups are hardly faster, and a MAC's stream has to buffer one group.
-const MOST_STRIPES: usize = 8;
+const MAX_STRIPES: usize = 8;
 const LANE: usize = 16;
 const PREFETCH_DISTANCE: usize = 4096;
 
@@ -48,13 +48,13 @@ pub(crate) enum Step {
     /// Adds the products of one or two vectors to a sum. Each vector is the XOR of its operands.
     Multiply(Sum, Vec<Vec<Operand>>),
     /// Adds the running sum, times x to this power, to Q.
-    Weigh(u32),
-    /// Like `Weigh`, but adds the running sum to a separate accumulator for this power of x. The
-    /// accumulator is multiplied by its weight only once, after the loop.
+    AddWeighted(u32),
+    /// Like `AddWeighted`, but adds the sum to a separate accumulator for this power of x.
+    /// The accumulator is multiplied by its weight only once, after the loop.
     Defer(u32),
-    /// Like `Weigh`, for a weight that is known only at run time. The weight is that of stripe j,
-    /// where j is this value plus the number of stripes before the run.
-    WeighAfter(usize),
+    /// Like `AddWeighted`, for a weight that is known only at run time. It is the weight of
+    /// stripe j, where j is this value plus the number of stripes before the run.
+    AddWeightedAfter(usize),
 }
 
 /// Straight-line code for a number of whole stripes.
@@ -100,7 +100,7 @@ pub(super) fn schedule(clnh: &Clnh, isa: Option<&Isa>) -> Option<(super::Code, F
     if isa.is_some_and(|isa| isa.specialty != Some(Specialty::Carryless)) {
         return None;
     }
-    let fitting = (clnh.words / Clnh::STRIPE_WORDS).min(MOST_STRIPES);
+    let fitting = (clnh.words / Clnh::STRIPE_WORDS).min(MAX_STRIPES);
     // A product in plain integers is so slow that unrolling the loop would gain nothing.
     let levels = isa.map_or(0, |_| fitting.ilog2());
     let scheduler = Scheduler {
@@ -130,7 +130,10 @@ fn facts(clnh: &Clnh, code: &Code, vector_bytes: usize, isa: Option<&Isa>) -> Fa
     let wanted = 3 + if code.chained { columns + 2 + code.deferred.len() } else { 0 };
     Facts {
         schedule: Schedule::Unrolled,
-        reason: format!("it is the family's only one; here, turns of {} bytes", stripes * STRIPE),
+        reason: format!(
+            "it is the family's only one; here, a loop over {} bytes at a time",
+            stripes * STRIPE
+        ),
         costs: Vec::new(),
         operations: format!("{products} carry-less products on {} bits a block", 8 * vector_bytes),
         registers: wanted,
@@ -160,8 +163,8 @@ impl Scheduler {
             }
             steps.extend(self.stripe(stripe));
             steps.extend(self.if_chained(match (stripe + 1).trailing_zeros() {
-                _ if stripe + 1 == stripes => Step::WeighAfter(stripes),
-                0 => Step::Weigh(0),
+                _ if stripe + 1 == stripes => Step::AddWeightedAfter(stripes),
+                0 => Step::AddWeighted(0),
                 power => Step::Defer(power),
             }));
         }
@@ -171,7 +174,7 @@ impl Scheduler {
     /// The number of earlier stripes is a multiple of twice `stripes`, so every weight is a constant.
     fn remainder(&self, stripes: usize) -> Run {
         let weighed = |stripe: usize| {
-            let weight = Step::Weigh((stripe + 1).trailing_zeros());
+            let weight = Step::AddWeighted((stripe + 1).trailing_zeros());
             self.stripe(stripe).into_iter().chain(self.if_chained(weight))
         };
         Run { stripes, steps: (0..stripes).flat_map(weighed).collect() }
@@ -205,7 +208,7 @@ impl Scheduler {
             self.if_chained(Operand::Before(at)).into_iter().chain([message(at), Operand::Key(at)])
         });
         if self.chained {
-            steps.push(Step::WeighAfter(1));
+            steps.push(Step::AddWeightedAfter(1));
             let operands = |at| [message(at), Operand::Key(STRIPE + at)];
             steps.extend(self.multiply(Sum::Closing, 0..length, operands));
         }

@@ -25,7 +25,7 @@ pub(crate) struct Scheduled {
     /// The portable module, then the vector modules, slowest first. A table-driven kernel has none.
     pub(crate) modules: Vec<Module>,
     /// Whether the kernel is portable code only, without `unsafe` or a choice of back end.
-    pub(crate) is_plain: bool,
+    pub(crate) is_safe_portable: bool,
 }
 
 /// Where a kernel keeps its key.
@@ -111,7 +111,12 @@ impl Scheduled {
                 (key, modules(backends, |isa| carryless::schedule(clnh, isa)))
             }
         };
-        Self { family: *family, key, is_plain: modules.len() <= 1 && !may_be_unsafe, modules }
+        Self {
+            family: *family,
+            key,
+            is_safe_portable: modules.len() <= 1 && !may_be_unsafe,
+            modules,
+        }
     }
 
     /// The most blocks that any multiplying module hashes together.

@@ -33,7 +33,7 @@ const ENOUGH_SAMPLES: usize = 32;
 const FINALISTS: usize = 4;
 /// A non-default schedule wins only if its time is less than this share of the best time under a
 /// default schedule.
-const WORTH_FORCING: f64 = 0.95;
+const FORCED_SCHEDULE_RATIO: f64 = 0.95;
 /// A kernel with a higher compile cost counts as large. It gets a fixed time limit, so that it
 /// cannot use up the other families' time.
 const LARGE_COMPILE_COST: f64 = 3.0;
@@ -56,7 +56,7 @@ struct Group {
     spent: f64,
     /// Kernels with this compile cost or more are skipped. It is half the lowest compile cost that
     /// has timed out in this group, or infinite if none has.
-    too_costly: f64,
+    compile_cost_limit: f64,
 }
 
 struct Entry<P> {
@@ -100,7 +100,12 @@ impl<P> Candidates<P> {
             let (family, shortens) = (candidate.family.name(), candidate.shortens);
             let found = groups.iter().position(|it| (it.family, it.shortens) == (family, shortens));
             let group = found.unwrap_or_else(|| {
-                groups.push(Group { family, shortens, spent: 0.0, too_costly: f64::INFINITY });
+                groups.push(Group {
+                    family,
+                    shortens,
+                    spent: 0.0,
+                    compile_cost_limit: f64::INFINITY,
+                });
                 groups.len() - 1
             });
             Entry::new(candidate, Trial::new(candidate.family, None, message_bytes), group, None)
@@ -201,7 +206,8 @@ impl<P> Candidates<P> {
         };
         let choice = |(index, group): (usize, &Group)| {
             let fits = |&(index, _): &(usize, f64)| {
-                cost(index) < group.too_costly && expected(index) < limit(index).as_secs_f64()
+                cost(index) < group.compile_cost_limit
+                    && expected(index) < limit(index).as_secs_f64()
             };
             let (entry, _) = lowest(self.promising(index).filter(fits))?;
             // Groups that have had no time yet go first, starting with the quickest to compile.
@@ -224,7 +230,7 @@ impl<P> Candidates<P> {
         }
         let Some(program) = program else {
             entry.state = State::TimedOut;
-            group.too_costly = group.too_costly.min(cost / 2.0);
+            group.compile_cost_limit = group.compile_cost_limit.min(cost / 2.0);
             return;
         };
         entry.state = State::Compiled(program);
@@ -293,7 +299,10 @@ impl<P> Candidates<P> {
         let winner = |group: usize| {
             let rivals = self.times().filter(|(entry, _)| self.can_replace(entry.group, group));
             let scored = rivals.map(|result @ (entry, seconds)| {
-                (result, if entry.default.is_some() { seconds / WORTH_FORCING } else { seconds })
+                (
+                    result,
+                    if entry.default.is_some() { seconds / FORCED_SCHEDULE_RATIO } else { seconds },
+                )
             });
             let ((entry, seconds), _) = lowest(scored)?;
             (entry.group == group).then(|| (entry.trial.clone(), seconds))

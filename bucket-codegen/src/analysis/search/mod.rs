@@ -32,7 +32,7 @@ use std::time::{Duration, Instant};
 use std::{io, thread};
 
 /// Longer messages are timed at this length, which already exceeds the caches.
-const MOST_TIMED_BYTES: u64 = 64 << 20;
+const MAX_TIMED_BYTES: u64 = 64 << 20;
 const DIGEST_BYTES: u128 = 16;
 /// The share of the time limit for trying new kernels. The rest is kept for the final benchmark.
 const EXPLORING_SHARE: f64 = 0.92;
@@ -161,7 +161,7 @@ impl Search {
     ) -> Result<Found, Error> {
         let start = bench.now();
         let smallest = plan(self.wanted, self.message_bytes)?;
-        let timed_bytes = self.message_bytes.min(MOST_TIMED_BYTES) as usize;
+        let timed_bytes = self.message_bytes.min(MAX_TIMED_BYTES) as usize;
         let whole = self.whole_message_bound;
         let bound = |it: &Family| whole.map_or_else(|| it.bound(), |of| of(it, self.message_bytes));
         let candidates = match whole {

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 /// A trial is only timed, so its key need not be secret.
 const SEED: [u8; 32] = *b"a public key, only to be timed. ";
 /// `TableHash` may be timed after the time limit has passed, so that measurement is kept short.
-const MOST_TABLE_BYTES: usize = 1 << 20;
+const MAX_TABLE_BYTES: usize = 1 << 20;
 const TABLE_TIME: Duration = Duration::from_millis(10);
 
 /// Compiles and times kernels. [`Rustc`](super::Rustc) does so on this machine.
@@ -122,7 +122,7 @@ impl Trial {
 }
 
 fn time_table(family: &Family, message_bytes: usize) -> f64 {
-    let (hash, length) = (TableHash::new(family, &SEED), message_bytes.min(MOST_TABLE_BYTES));
+    let (hash, length) = (TableHash::new(family, &SEED), message_bytes.min(MAX_TABLE_BYTES));
     let (blocks, result) = (length / family.input_bytes(), family.output_bytes());
     let (message, mut output) = (vec![0xa5; length], vec![0; (blocks + 1) * result]);
     let (whole, rest) = message.split_at(blocks * family.input_bytes());

@@ -15,7 +15,7 @@ use part::{Layout, Part, Power};
 const STRIPE: usize = 128;
 const UNIT: usize = 64;
 /// `part` represents the products of one group as a set of at most 127 bits.
-const MOST_STRIPES: usize = 8;
+const MAX_STRIPES: usize = 8;
 const KEY: &str = "let k = within(key, count * 128, $);";
 
 pub(super) struct Clnh {
@@ -73,7 +73,7 @@ impl Clnh {
         )?;
         self.open_chain(text, true)?;
         let [bytes] = text.read("if input.len() >= $ {")?;
-        let fits = bytes.is_power_of_two() && (STRIPE..=MOST_STRIPES * STRIPE).contains(&bytes);
+        let fits = bytes.is_power_of_two() && (STRIPE..=MAX_STRIPES * STRIPE).contains(&bytes);
         require(fits, "a group is not a power of two of stripes")?;
         let mut part = Part::new(layout, bytes, bytes);
         part.declarations(text)?;

@@ -27,7 +27,7 @@ use terms::{Terms, Value};
 
 const WRONG_VECTORS: &str = "the module's vectors do not suit the family";
 /// More than any batch has. It bounds the work on a wrong one.
-const MOST_BLOCKS: usize = 16;
+const MAX_BLOCKS: usize = 16;
 
 /// Which words of the message a step puts side by side in its vectors.
 #[derive(Clone, Copy, PartialEq)]
@@ -157,7 +157,7 @@ fn read_module(family: &impl Products, text: &mut Reader, module: Module) -> Che
     let batch = text.try_read("mod batch { use super::*; type Block = [u8; $];");
     if let Some([bytes]) = batch {
         let blocks = bytes / block_bytes;
-        let is_whole = (2..=MOST_BLOCKS).contains(&blocks) && blocks * block_bytes == bytes;
+        let is_whole = (2..=MAX_BLOCKS).contains(&blocks) && blocks * block_bytes == bytes;
         require(is_whole, "a batch is not a few whole blocks")?;
         // `calls` refuses an overhanging step in a batch, so there is nothing to trim.
         let steps = &Steps { needs_trimming: false, ..*module.steps };

@@ -14,7 +14,7 @@ use bucket_core::__generator::{Square as Parameters, Variant};
 
 /// A vector has an element in each lane of this many bytes, and the key has a word in each.
 const LANE: usize = 8;
-const MOST_LANES: usize = 8;
+const MAX_LANES: usize = 8;
 
 /// Where the carries between the words of a square and of the sum are dropped.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,7 +57,7 @@ impl Square {
         let key_bytes = bytes + usize::from(has_residues);
         let (elements, offset) = material.split_at(square.elements * key_bytes);
         // Lanes past the message's end must square zero, so the key must be zero there too.
-        let lanes = square.elements.next_multiple_of(MOST_LANES);
+        let lanes = square.elements.next_multiple_of(MAX_LANES);
         let key =
             |at: usize| stream(&elements[at..], key_bytes, LANE, word.min(key_bytes - at), lanes);
         Self {

@@ -14,7 +14,7 @@ const OUTSIDE: &str = "a load reaches outside the message or the key table";
 const UNKNOWN: &str = "a step calls what the checker does not know";
 const UNDEFINED: &str = "a step reads a value that it has not made";
 /// Far more than any step names.
-const MOST_VALUES: usize = 1 << 16;
+const MAX_VALUES: usize = 1 << 16;
 
 struct Step<'a, 'text> {
     text: &'a mut Reader<'text>,
@@ -78,7 +78,7 @@ fn place(text: &mut Reader, Module { steps, lanes, .. }: &Module) -> Checked<Roo
 impl Step<'_, '_> {
     fn statement(&mut self) -> Checked {
         if let Some([number]) = self.text.try_read("let v$ =") {
-            require(number < MOST_VALUES, UNDEFINED)?;
+            require(number < MAX_VALUES, UNDEFINED)?;
             let value = self.expression()?;
             while self.values.len() <= number {
                 self.values.push(None);
@@ -265,7 +265,7 @@ impl Step<'_, '_> {
         self.text.comma()?;
         let is_negative = self.text.eat("-");
         let [first, step] = self.text.read("$, $)")?;
-        require(step < MOST_VALUES, UNKNOWN)?;
+        require(step < MAX_VALUES, UNKNOWN)?;
         let (mut into, from) = (self.bytes_of(into)?, self.bytes_of(from)?);
         for lane in 0..into.len() / 8 {
             let word = if is_negative {

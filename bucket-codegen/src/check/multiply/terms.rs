@@ -15,7 +15,7 @@ pub(super) type Value = usize;
 pub(super) const ZERO: Value = 0;
 
 /// Longer sums are not sorted, which bounds the work on a wrong step.
-const MOST_TERMS: usize = 256;
+const MAX_TERMS: usize = 256;
 /// The number of buckets in the hash table of nodes.
 const CHAINS: usize = 256;
 
@@ -138,7 +138,7 @@ impl Terms {
     /// The same value, with the terms of its sum in order.
     fn sorted(&mut self, value: Value) -> Value {
         let count = self.nodes[value].terms;
-        if !matches!(count, 2..=MOST_TERMS) {
+        if !matches!(count, 2..=MAX_TERMS) {
             return value;
         }
         let mut terms = Vec::with_capacity(count);

@@ -10,9 +10,10 @@ use super::registers::{KeyLoads, choose_key_loads, most_live_values};
 use crate::isa::Isa;
 use crate::lower::{Finish, Operation, Step, StepBuilder, Value};
 
-/// Each size of batch, and the most arithmetic instructions per load at which it is faster than single
-/// blocks. Current CPUs run about two for each vector load. Four blocks gain a little beyond that,
-/// because they also share the loop's overhead and the final shuffles.
+/// Pairs of (blocks in a batch, most arithmetic instructions per load). A batch is faster than
+/// single blocks only if the step's ratio is within that limit. Current CPUs run about two
+/// arithmetic instructions per vector load. Four blocks get a higher limit, because they also share
+/// the loop's overhead and the final shuffles.
 const SIZES: [(usize, usize); 2] = [(4, 3), (2, 2)];
 /// The registers that a dot product needs beyond its operands.
 const SCRATCH_REGISTERS: usize = 2;

@@ -1,8 +1,8 @@
 //! What the report says about a scheduled multiply-and-add module.
 
-use super::loops::Turns;
+use super::loops::FixedLoop;
 use super::registers::{kept_keys, most_live_values};
-use super::{Code, Routine, Whole};
+use super::{BlockLayout, Code, Routine};
 use crate::isa::Isa;
 use crate::schedule::{Facts, Schedule};
 
@@ -12,20 +12,24 @@ pub(super) fn facts(code: &Code, isa: Option<&Isa>) -> Facts {
     let main = batch.unwrap_or(&code.single);
     let Routine { blocks, step, key_loads, whole, .. } = main;
     let layout = match whole {
-        Whole::Looped(_) => "a plain loop, which compilers vectorise".into(),
-        Whole::Unrolled { turns: None, rest, .. } => {
+        BlockLayout::Looped(_) => "a plain loop, which compilers vectorise".into(),
+        BlockLayout::Unrolled { turns: None, rest, .. } => {
             format!("{} steps in a straight line", rest.len())
         }
-        Whole::Unrolled { turns: Some(Turns { count, calls, .. }), .. } => match calls.len() {
-            1 => format!("{count} turns of one step, so that the engine does not spill"),
-            steps => format!("{count} turns of {steps} steps, to fit the instruction cache"),
+        BlockLayout::Unrolled { turns: Some(FixedLoop { count, calls, .. }), .. } => match calls
+            .len()
+        {
+            1 => format!(
+                "{count} iterations of one step, so that the WebAssembly engine does not spill registers"
+            ),
+            steps => format!("{count} iterations of {steps} steps, to fit the instruction cache"),
         },
     };
     let together = match blocks {
         1 => String::new(),
         _ => format!(", on {blocks} blocks at a time to share the key's loads"),
     };
-    let has_two_sets = matches!(whole, Whole::Unrolled { two_sets: true, .. });
+    let has_two_sets = matches!(whole, BlockLayout::Unrolled { two_sets: true, .. });
     let second_set = if has_two_sets { step.sums.len() } else { 0 };
     let wanted = second_set + kept_keys(step, *key_loads) + most_live_values(step);
     let registers = isa.map_or(wanted, |isa| wanted.min(isa.registers));
@@ -50,8 +54,8 @@ pub(super) fn facts(code: &Code, isa: Option<&Isa>) -> Facts {
 /// The number of operations in the routine's text, once its steps are inlined.
 fn instructions(Routine { step, whole, .. }: &Routine) -> usize {
     let steps = match whole {
-        Whole::Looped(_) => 1,
-        Whole::Unrolled { turns, rest, .. } => {
+        BlockLayout::Looped(_) => 1,
+        BlockLayout::Unrolled { turns, rest, .. } => {
             turns.as_ref().map_or(0, |turns| turns.calls.len()) + rest.len()
         }
     };

@@ -10,7 +10,7 @@ use crate::lower::{Finish, Step};
 use std::ops::Range;
 
 /// The equivalent of `Isa::most_unrolled_products` for portable code.
-const MOST_UNROLLED_INTEGER_PRODUCTS: usize = 512;
+const MAX_UNROLLED_INTEGER_PRODUCTS: usize = 512;
 /// The most products in one iteration of a whole block's loop.
 const PRODUCTS_PER_TURN: usize = 64;
 /// The most steps in one iteration. With more, each load instruction advances so far between
@@ -24,24 +24,24 @@ const LOOPED_GROUP_STEPS: usize = 8;
 const REORDERED_STEPS: usize = 16;
 
 /// The steps of a whole block.
-pub(crate) enum Whole {
+pub(crate) enum BlockLayout {
     /// A loop over the block's groups, which compilers vectorise. Only portable code uses it.
     Looped(GroupLoop),
     Unrolled {
         /// Whether steps alternate between two sets of sums, which hides each addition's latency.
         two_sets: bool,
-        turns: Option<Turns>,
+        turns: Option<FixedLoop>,
         /// The steps after the loop, or all of them if there is no loop.
         rest: Vec<Call>,
     },
 }
 
-/// A loop with a fixed number of iterations, or *turns*, each of several steps.
-pub(crate) struct Turns {
+/// A loop with a fixed number of iterations, each of several steps.
+pub(crate) struct FixedLoop {
     pub(crate) count: usize,
-    /// The bytes of one block that a turn reads.
+    /// The bytes of one block that an iteration reads.
     pub(crate) bytes: usize,
-    /// The steps of one turn. Their indices count from the start of the turn.
+    /// The steps of one iteration. Their indices count from the start of the iteration.
     pub(crate) calls: Vec<Call>,
 }
 
@@ -80,10 +80,10 @@ pub(super) struct Planner<'a> {
 }
 
 impl Planner<'_> {
-    pub(super) fn whole_block(&self) -> Whole {
+    pub(super) fn whole_block(&self) -> BlockLayout {
         let Self { step, isa, block_bytes, blocks, .. } = *self;
         if isa.is_none() && self.prefers_plain_loop() {
-            return Whole::Looped(self.loop_of_single_groups());
+            return BlockLayout::Looped(self.loop_of_single_groups());
         }
         let fits = |&index: &usize| {
             step.message_offset(index) + step.message_span() <= blocks * block_bytes
@@ -103,18 +103,19 @@ impl Planner<'_> {
             self.order(indices).into_iter().map(call).collect()
         };
 
-        let (most_unrolled, per_turn) = self.unrolling();
-        let is_loop = whole_steps * step.products() > most_unrolled && whole_steps >= 2 * per_turn;
-        let count = if is_loop { whole_steps / per_turn } else { 0 };
-        let bytes = per_turn * step.group_bytes / step.per_group;
-        let turns = is_loop.then(|| Turns { count, bytes, calls: calls(0..per_turn) });
-        Whole::Unrolled { two_sets, turns, rest: calls(count * per_turn..step.count) }
+        let (most_unrolled, per_iteration) = self.unrolling();
+        let is_loop =
+            whole_steps * step.products() > most_unrolled && whole_steps >= 2 * per_iteration;
+        let count = if is_loop { whole_steps / per_iteration } else { 0 };
+        let bytes = per_iteration * step.group_bytes / step.per_group;
+        let turns = is_loop.then(|| FixedLoop { count, bytes, calls: calls(0..per_iteration) });
+        BlockLayout::Unrolled { two_sets, turns, rest: calls(count * per_iteration..step.count) }
     }
 
-    /// The most products in a block without a loop, and the steps in each turn of a longer block.
+    /// The most products in a block without a loop, and the steps in each iteration of a longer block.
     fn unrolling(&self) -> (usize, usize) {
         let products = self.step.products();
-        let (most_unrolled, per_turn) = match (self.isa, self.step.finish) {
+        let (most_unrolled, per_iteration) = match (self.isa, self.step.finish) {
             (Some(isa), _) if !isa.unrolls_loops => return (isa.most_unrolled_products, 1),
             (Some(isa), _) if self.blocks > 1 => {
                 (isa.most_unrolled_products, PRODUCTS_PER_TURN / 4)
@@ -122,17 +123,17 @@ impl Planner<'_> {
             (Some(isa), _) => {
                 (isa.most_unrolled_products, PRODUCTS_PER_TURN.min(STEPS_PER_TURN * products))
             }
-            // Portable NH is as fast with short turns, and compiles much faster.
+            // Portable NH is as fast with short iterations, and compiles much faster.
             (None, Finish::Totals) => (PRODUCTS_PER_TURN, PRODUCTS_PER_TURN / 4),
-            (None, _) => (MOST_UNROLLED_INTEGER_PRODUCTS, PRODUCTS_PER_TURN),
+            (None, _) => (MAX_UNROLLED_INTEGER_PRODUCTS, PRODUCTS_PER_TURN),
         };
-        let steps = (per_turn / products).max(2).next_power_of_two();
-        // If a turn is whole groups, the offsets of its loads are constants.
+        let steps = (per_iteration / products).max(2).next_power_of_two();
+        // If an iteration is whole groups, the offsets of its loads are constants.
         let unit = if self.has_short_groups() { self.step.per_group } else { 1 };
         (most_unrolled, steps.next_multiple_of(unit))
     }
 
-    /// Whether one group is short enough to be written out in a turn.
+    /// Whether one group is short enough to be written out in an iteration.
     fn has_short_groups(&self) -> bool {
         self.step.per_group * self.step.products() <= PRODUCTS_PER_TURN
     }
@@ -140,7 +141,7 @@ impl Planner<'_> {
     /// Whether portable code is faster as a simple loop over groups. That was measured only for NH.
     fn prefers_plain_loop(&self) -> bool {
         let step = self.step;
-        let is_long = step.count * step.products() > MOST_UNROLLED_INTEGER_PRODUCTS / 4;
+        let is_long = step.count * step.products() > MAX_UNROLLED_INTEGER_PRODUCTS / 4;
         matches!(step.finish, Finish::Totals)
             && match (step.word_bits, step.per_group) {
                 // Compilers cannot vectorise 64-bit products, so those gain from being unrolled.

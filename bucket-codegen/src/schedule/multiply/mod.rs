@@ -12,7 +12,7 @@ mod facts;
 mod loops;
 mod registers;
 
-pub(crate) use loops::{Body, Call, GroupLoop, Whole};
+pub(crate) use loops::{BlockLayout, Body, Call, GroupLoop};
 pub(crate) use registers::KeyLoads;
 
 use super::{Facts, KeyLayout, table_bytes};
@@ -47,7 +47,7 @@ pub(crate) struct Routine {
     /// One step of all the blocks.
     pub(crate) step: Step,
     pub(crate) key_loads: KeyLoads,
-    pub(crate) whole: Whole,
+    pub(crate) whole: BlockLayout,
     pub(crate) prefetch: Option<Prefetch>,
 }
 

@@ -21,7 +21,7 @@ const LANE_BYTES: usize = 16;
 /// From this length on, a block of wide words from memory is hashed by the table loop.
 const TABLE_FROM_MEMORY_BYTES: usize = 12 << 10;
 /// Beyond this many loads of 512-bit words, the table loop is faster even for input in the cache.
-const MOST_LINE_LOADS: usize = 6000;
+const MAX_LINE_LOADS: usize = 6000;
 /// The length of an x86 instruction with an address. The estimate uses it for all targets.
 const INSTRUCTION_BYTES: usize = 7;
 
@@ -66,7 +66,7 @@ pub(super) fn schedule(
     let (xors, is_wide) = (shape.words * shape.fan_out, shape.word_bytes > lane_bytes);
     let is_method1 = schedules == [Schedule::Method1];
     let has_table = !is_method1 && is_wide && block >= TABLE_FROM_MEMORY_BYTES;
-    let has_parts = is_method1 || shape.word_bytes < CACHE_LINE || xors <= MOST_LINE_LOADS;
+    let has_parts = is_method1 || shape.word_bytes < CACHE_LINE || xors <= MAX_LINE_LOADS;
 
     let sources = graph.sources(0..shape.words);
     let statements = match (has_parts, is_method1) {

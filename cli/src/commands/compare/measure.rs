@@ -14,7 +14,7 @@ use std::time::Duration;
 
 /// This fits in the L2 cache.
 const DEFAULT_BYTES: u64 = 512 << 10;
-const MOST_BYTES: u64 = 1 << 30;
+const MAX_BYTES: u64 = 1 << 30;
 
 /// What the kernels are timed on.
 #[derive(clap::Args)]
@@ -57,7 +57,7 @@ pub(super) struct Timed {
 
 impl Comparison {
     pub(crate) fn of(families: &[Family], setting: &Setting) -> Outcome<Vec<Self>> {
-        if setting.bytes > MOST_BYTES {
+        if setting.bytes > MAX_BYTES {
             return Err(Failure::input("--bytes is over the limit of 1GiB; give less"));
         }
         let backend = setting.backend.unwrap_or_else(Backend::detect);

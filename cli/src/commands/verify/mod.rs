@@ -16,7 +16,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 /// Further malformed lines are counted, but not reported one by one.
-const MOST_REPORTED_LINES: u64 = 20;
+const MAX_REPORTED_LINES: u64 = 20;
 
 /// Check the lines that `bucket mac` printed, as `sha256sum -c` does
 #[derive(clap::Args)]
@@ -170,7 +170,7 @@ impl<'a> Checker<'a> {
                 Ok((message, entry)) => self.check_entry(message, entry, is_sealed, &place)?,
                 Err(cause) => {
                     self.counts.malformed += 1;
-                    if self.counts.malformed <= MOST_REPORTED_LINES {
+                    if self.counts.malformed <= MAX_REPORTED_LINES {
                         self.options.note(format!("{}: {cause}", place()));
                     }
                 }

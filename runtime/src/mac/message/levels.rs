@@ -9,7 +9,7 @@
 //! useful. So if such a family has at most 4096 buckets, a middle level of integer NH first reduces
 //! each 1024 bytes of a result to 16. A tail of at least 128 bytes is reduced in the same way.
 
-use super::scratch::{MOST_ON_STACK, with_scratch};
+use super::scratch::{MAX_ON_STACK, with_scratch};
 use crate::backend::Supported;
 use crate::bound::BoundFields;
 use crate::expand::KeyStream;
@@ -25,7 +25,7 @@ const NH_RESULT: usize = 16;
 const SHORTEST_TAIL_FOR_NH: usize = 128;
 /// A family with more buckets than this skips the middle level. Its own bound approaches 2^-64, so
 /// adding the middle level's 2^-64 would noticeably weaken it.
-const MOST_BUCKETS_FOR_NH: usize = 4096;
+const MAX_BUCKETS_FOR_NH: usize = 4096;
 
 /// What the levels need of a kernel. As a trait object, it keeps the code below from being
 /// compiled again for every kernel.
@@ -67,7 +67,7 @@ impl Levels {
         Self {
             last: ClnhHash::draw(subkeys, backend),
             middle: Umac64Nh::new(&subkeys.array(), backend),
-            has_middle: shape(family).is_some_and(|shape| shape.buckets <= MOST_BUCKETS_FOR_NH),
+            has_middle: shape(family).is_some_and(|shape| shape.buckets <= MAX_BUCKETS_FOR_NH),
             block: family.input_bytes(),
             result: family.output_bytes(),
             blocks_per_call: blocks_per_call(family, kernel_backend),
@@ -217,5 +217,5 @@ fn blocks_per_call(family: &Family, backend: Backend) -> usize {
         }
         _ => 1,
     };
-    lanes.min(MOST_ON_STACK / result).max(1024 / result).max(1)
+    lanes.min(MAX_ON_STACK / result).max(1024 / result).max(1)
 }

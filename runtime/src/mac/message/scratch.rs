@@ -3,7 +3,7 @@
 use crate::Inline;
 
 /// With an allocator, larger buffers go on the heap. This is also the size of a typical L1 cache.
-pub(super) const MOST_ON_STACK: usize = 32 << 10;
+pub(super) const MAX_ON_STACK: usize = 32 << 10;
 
 /// Calls `work` with `length` bytes on a 64-byte boundary, and wipes them afterwards.
 ///
@@ -11,7 +11,7 @@ pub(super) const MOST_ON_STACK: usize = 32 << 10;
 /// of the largest result that any family has.
 pub(super) fn with_scratch(length: usize, work: &mut dyn FnMut(&mut [u8])) {
     #[cfg(feature = "alloc")]
-    if length > MOST_ON_STACK {
+    if length > MAX_ON_STACK {
         return work(&mut crate::Heap::zeroed(length));
     }
     macro_rules! smallest_that_fits {

@@ -14,3 +14,18 @@ mod choosing_a_mac {}
 
 #[doc = include_str!("../../docs/packets.md")]
 mod packets {}
+
+#[doc = include_str!("../../bucket-codegen/README.md")]
+mod codegen_readme {}
+
+#[doc = include_str!("../../core/README.md")]
+mod core_readme {}
+
+#[doc = include_str!("../../macros/README.md")]
+mod macros_readme {}
+
+#[doc = include_str!("../../race/README.md")]
+mod race_readme {}
+
+#[doc = include_str!("../../runtime/README.md")]
+mod runtime_readme {}

@@ -89,7 +89,8 @@ macro_rules! entries {
             first: F,
             then: impl FnOnce(S, Output) -> R,
         ) -> R {
-            let state = first(whole_block::<(S, F)>(key, block, false));
+            // `whole_block` is longer code, and with several passes that makes packets slower.
+            let state = first(short_block::<S>(key, block));
             then(state, short_block::<F>(key, rest))
         }
     };

@@ -23,7 +23,7 @@ impl ToyUhash {
     fn new(adds_length: bool) -> Self {
         let distribution = |products: &mut dyn Iterator<Item = (usize, usize)>| {
             let mut counts = [0.0; 16];
-            products.for_each(|(a, b)| counts[(a % 61 ^ b % 61) % 16] += 1.0);
+            products.for_each(|(a, b)| counts[((a % 61) ^ (b % 61)) % 16] += 1.0);
             counts.map(|count| count / counts.iter().sum::<f64>())
         };
         // The two inner products are independent and uniform, unless the inputs' digits are

@@ -5,7 +5,7 @@ use std::error::Error;
 use std::{env, fs, path::PathBuf};
 
 /// Between them they reach every printer and every primitive.
-const FAMILIES: [&str; 11] = [
+const FAMILIES: [&str; 12] = [
     "cage(word_bits = 512, degree = 4)",
     "bucket(words = 20, buckets = 32)",
     "nh(words = 1024, stride = 2, endian = big)",

@@ -41,11 +41,16 @@ fn seeds_expand_to_the_same_functions() {
     }
 }
 
-#[test]
-fn macs_give_the_same_tags() {
+/// The name, message length, nonce and tag of each stored tag.
+pub(crate) fn mac_rows() -> Vec<Vec<&'static str>> {
     let files =
         [include_str!("../vectors/macs.tsv"), include_str!("../vectors/encrypted-clnh.tsv")];
-    let rows = files.map(rows).concat();
+    files.map(rows).concat()
+}
+
+#[test]
+fn macs_give_the_same_tags() {
+    let rows = mac_rows();
     for entry in MACS {
         let key = &KEY[..entry.key_bytes];
         let tagger = (entry.make)(key, bucket_runtime::Backend::detect());

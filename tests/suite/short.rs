@@ -2,7 +2,7 @@
 //! emulated x86 CPU. The other tests hold the portable code that these compare with to the model.
 
 use crate::KEY;
-use crate::golden::{counting, rows};
+use crate::golden::{counting, mac_rows};
 use crate::hashes::{on_every_back_end, tables};
 use crate::macs::MACS;
 use bucket_reference::stream::test_data;
@@ -14,7 +14,7 @@ use bucket_tests::{AnyHash, BAKED, KEYED};
 const WITH_SHA_1: [&str; 3] = ["figure1", "std30", "std60"];
 
 fn assert_stored_answers(with_sha_1: bool) {
-    let rows = rows(include_str!("../vectors/macs.tsv"));
+    let rows = mac_rows();
     for entry in MACS.iter().filter(|entry| WITH_SHA_1.contains(&entry.name) == with_sha_1) {
         let rows: Vec<_> = rows.iter().filter(|row| row[0] == entry.name).collect();
         assert!(!rows.is_empty(), "{}", entry.name);

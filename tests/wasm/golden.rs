@@ -1,7 +1,7 @@
 //! The files that pin the formats.
 
 use crate::say;
-use bucket_runtime::{AnyMac, Backend, BlockHash, MacInfo, TableHash};
+use bucket_runtime::{AnyMac, Backend, BlockHash, MacInfo, MessageHasher, TableHash};
 use sha2::{Digest, Sha256};
 
 fn rows(table: &str) -> Vec<Vec<&str>> {
@@ -44,7 +44,9 @@ fn seeds_expand_to_the_same_functions() {
 
 #[test]
 fn macs_give_the_same_tags() {
-    let rows = rows(include_str!("../vectors/macs.tsv"));
+    let tables =
+        [include_str!("../vectors/macs.tsv"), include_str!("../vectors/encrypted-clnh.tsv")];
+    let rows = tables.map(rows).concat();
     for row in &rows {
         let key = counting(MacInfo::find(row[0]).unwrap().key_bytes);
         assert_tag(row[0], &key, row[2], &counting(row[1].parse().unwrap()), row[3]);
@@ -78,4 +80,15 @@ fn rfc_4418_vectors() {
         }
     }
     say(&format!("{} vectors of RFC 4418", rows.len() - 1));
+}
+
+#[test]
+fn whole_messages_have_the_same_digests() {
+    let (rows, key) =
+        (rows(include_str!("../vectors/messages.tsv")), counting(32).try_into().unwrap());
+    for row in &rows {
+        let hasher = MessageHasher::new(TableHash::new(&row[0].parse().unwrap(), &key), &key);
+        assert_eq!(hasher.hash(&counting(row[1].parse().unwrap())).to_string(), row[2], "{row:?}");
+    }
+    say(&format!("{} golden digests", rows.len()));
 }

@@ -17,7 +17,7 @@ mod workspace;
 #[cfg(feature = "compile")]
 pub use {
     compiled::{Build, Compiled, Compiler, side_by_side},
-    workspace::Workspace,
+    workspace::{Workspace, private_folder},
 };
 
 pub use buffer::AlignedBuffer;

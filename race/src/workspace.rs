@@ -65,7 +65,12 @@ impl Drop for Workspace {
     }
 }
 
-fn private_folder(prefix: &str) -> io::Result<TempDir> {
+/// Creates a temporary folder that nobody else may write to, so that code can be run from it. On
+/// Unix it also sets the whole process's umask to 077.
+///
+/// # Errors
+/// If the folder cannot be created.
+pub fn private_folder(prefix: &str) -> io::Result<TempDir> {
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     {

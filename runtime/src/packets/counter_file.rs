@@ -49,13 +49,12 @@ impl CounterFile {
         let path = path.as_ref();
         let file = File::create_new(path).map_err(|error| explain("create", path, &error))?;
         let created = lock(&file).and_then(|()| write(&file, 0)).and_then(|()| sync_folder(path));
-        if let Err(error) = created {
-            drop(file);
+        // After an error, `map` drops its closure, which closes the file before it is removed.
+        created.map(|()| Self { file, path: path.into(), counter: 0 }).map_err(|error| {
             // The first error is the one to report.
             _ = fs::remove_file(path);
-            return Err(explain("create", path, &error));
-        }
-        Ok(Self { file, path: path.into(), counter: 0 })
+            explain("create", path, &error)
+        })
     }
 
     /// Opens and locks a file that [`create`](Self::create) made.

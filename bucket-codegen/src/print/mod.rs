@@ -98,12 +98,14 @@ impl Printer<'_> {
 
     fn known_answers(&self, text: &mut Text) {
         let answers = written(|text| {
-            text.wrapped(self.answers.cases.iter().map(|case| {
-                // The number depends on the key, and without separators Clippy would quote it.
+            // A fingerprint depends on the key, so no lint may quote its line. It therefore has
+            // separators, and shares no line with the lengths.
+            for case in &self.answers.cases {
                 let groups = [48, 32, 16, 0]
                     .map(|shift| format!("{:04x}", (case.fingerprint >> shift) as u16));
-                format!("({}, {}, 0x{}),", case.input_bytes, case.output_bytes, groups.join("_"))
-            }));
+                text.line(&format!("({}, {},", case.input_bytes, case.output_bytes));
+                text.line(&format!("    0x{}),", groups.join("_")));
+            }
         });
         text.fill(include_str!("templates/passes.txt"), &[("answers", &answers)]);
     }

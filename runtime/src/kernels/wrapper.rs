@@ -154,15 +154,21 @@ macro_rules! wrapper {
             /// Out of line, so that its copy of the key is not on the stack while the seed expands.
             #[inline(never)]
             fn from_expanded(material: &[u8], backend: Supported) -> Self {
-                Self::from_key_material(material, backend)
+                let mut hash = Self::unkeyed(backend);
+                hash.set_key_material(material);
+                hash
+            }
+
+            /// A kernel whose table is zero, to be keyed where it will stay.
+            #[inline(always)]
+            pub(crate) fn unkeyed(backend: Supported) -> Self {
+                Self { backend, key: Inline::zeroed(), _fill: [0; 63] }
             }
 
             /// `material` must be a key of the family.
             #[inline(always)]
-            pub(crate) fn from_key_material(material: &[u8], backend: Supported) -> Self {
-                let mut hash = Self { backend, key: Inline::zeroed(), _fill: [0; 63] };
-                prepare(material, &mut hash.key);
-                hash
+            pub(crate) fn set_key_material(&mut self, material: &[u8]) {
+                prepare(material, &mut self.key);
             }
 
             #[inline]

@@ -14,6 +14,7 @@ mod prefix;
 mod uhash;
 
 use super::named::named_mac;
+use crate::arch::Wiped;
 use crate::backend::Supported;
 use crate::bound::{BoundFields, ForgeryFields};
 use crate::cipher::Aes;
@@ -31,7 +32,10 @@ macro_rules! umac {
         named_mac! {
             $(#[$documentation])*
             $name(Umac<$kernel, $lanes, $tag_bytes>), key: 16, tag: $tag_bytes, nonce: Nonce,
-            |key, backend| crate::arch::Wiped::new(Umac::new(key, backend, $kernel::from_key_material))
+            |key, backend| {
+                let subkeys = Subkeys::derive(key, backend);
+                Umac::new(subkeys, || $kernel::unkeyed(backend), $kernel::set_key_material)
+            }
         }
     };
 }
@@ -93,28 +97,62 @@ fn derive<const N: usize>(cipher: &Aes, index: u8, length: usize) -> Inline<N> {
     bytes
 }
 
-impl<K: Fused, const LANES: usize, const TAG: usize> Umac<K, LANES, TAG> {
-    fn new(key: &[u8; 16], backend: Supported, kernel: impl FnOnce(&[u8], Supported) -> K) -> Self {
+/// What the RFC's KDF gives, before NH's key is laid out in its much larger table.
+struct Subkeys<const LANES: usize> {
+    nh: Inline<{ CHUNK + 48 }>,
+    polynomials: [PolynomialKey; LANES],
+    inner_products: [InnerProduct; LANES],
+    pads: Aes,
+}
+
+impl<const LANES: usize> Subkeys<LANES> {
+    const NH_BYTES: usize = CHUNK + 16 * (LANES - 1);
+
+    /// Not inlined, so that its temporaries are not on the stack together with the table.
+    #[inline(never)]
+    fn derive(key: &[u8; 16], backend: Supported) -> Self {
         let cipher = Aes::new(key, backend.get());
-        let nh_bytes = CHUNK + 16 * (LANES - 1);
-        let mut nh_key = derive::<{ CHUNK + 48 }>(&cipher, 1, nh_bytes);
+        let mut nh = derive::<{ CHUNK + 48 }>(&cipher, 1, Self::NH_BYTES);
         // The RFC's key words are big-endian, though its message words are not.
-        nh_key
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .for_each(|word| *word = u32::from_be_bytes(*word).to_le_bytes());
+        for word in nh.as_chunks_mut().0 {
+            *word = u32::from_be_bytes(*word).to_le_bytes();
+        }
         let points = derive::<96>(&cipher, 2, 24 * LANES);
         let (factors, masks) =
             (derive::<256>(&cipher, 3, 64 * LANES), derive::<16>(&cipher, 4, 16));
         Self {
-            nh: kernel(&nh_key[..nh_bytes], backend),
+            nh,
             polynomials: core::array::from_fn(|lane| PolynomialKey::new(&points[24 * lane..])),
             inner_products: core::array::from_fn(|lane| {
                 InnerProduct::new(&factors[64 * lane..], &masks[4 * lane..])
             }),
             pads: Aes::new(derive::<16>(&cipher, 0, 16).as_array(), backend.get()),
         }
+    }
+}
+
+impl<K: Fused, const LANES: usize, const TAG: usize> Umac<K, LANES, TAG> {
+    /// The table is filled in place. Not inlined, so that it is not on the stack during the KDF.
+    #[inline(never)]
+    fn new(
+        subkeys: Subkeys<LANES>,
+        unkeyed: impl FnOnce() -> K,
+        set_key: impl FnOnce(&mut K, &[u8]),
+    ) -> Wiped<Self> {
+        let mut umac = Self::without_nh_key(&subkeys, unkeyed);
+        set_key(&mut umac.nh, &subkeys.nh[..Subkeys::<LANES>::NH_BYTES]);
+        umac
+    }
+
+    /// Not inlined, so that it writes the empty table straight into the caller's variable.
+    #[inline(never)]
+    fn without_nh_key(subkeys: &Subkeys<LANES>, unkeyed: impl FnOnce() -> K) -> Wiped<Self> {
+        Wiped::new(Self {
+            polynomials: subkeys.polynomials.clone(),
+            inner_products: subkeys.inner_products.clone(),
+            pads: subkeys.pads.clone(),
+            nh: unkeyed(),
+        })
     }
 
     /// The hash of the whole tag.

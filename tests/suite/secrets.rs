@@ -193,6 +193,24 @@ fn tables_on_the_heap_are_wiped() {
     }
 }
 
+#[test]
+fn boxed_family_types_are_wiped() {
+    macro_rules! check {
+        ($($notation:tt)*) => {{
+            bucket_macros::family! { struct Keyed = $($notation)* }
+            let hash = Keyed::boxed(&key());
+            let material = model(hash.family()).expand(&key());
+            // SAFETY: the box owns these bytes.
+            assert!(unsafe { holds((&raw const *hash).cast(), size_of::<Keyed>(), &material[..16]) });
+            SECRET.set(material.first_chunk().copied());
+            drop((hash, Keyed::boxed(&key())));
+            assert_eq!((SECRET.take().is_some(), LEAKS.take()), (true, 0));
+        }};
+    }
+    check!(cage(degree = 4));
+    check!(nh(words = 64, stride = 16));
+}
+
 /// How many blocks `work` frees on this thread without zeroing them.
 fn unwiped_blocks(work: impl FnOnce()) -> usize {
     // Uninitialised bytes that are copied from the stack into a box must not be zero by luck.

@@ -61,8 +61,8 @@ pub(crate) enum Primitive {
     DotLowUnsigned,
     /// `dot_low_i32`, likewise.
     DotLowSigned,
-    /// `unzip_lanes`, `keep_lanes`, `blend_halves` and `middle_halves`, where a vector is two 16-byte
-    /// lanes and shuffles between the lanes are slow.
+    /// The `_lanes` and `_crossed` forms of `unzip` and `keep`, and `blend_halves` and
+    /// `middle_halves`, where a vector is two 16-byte lanes and shuffles between the lanes are slow.
     Lanes,
 }
 

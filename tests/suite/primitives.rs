@@ -153,6 +153,22 @@ mod vectors {
                 let expected = [0, 1].map(|side| [lane(side, 0), lane(side, 16)].concat());
                 assert_eq!([$bytes(even), $bytes(odd)], expected);
             }
+            let crossed = |a: &[u8], b: &[u8], [i, j]: [usize; 2]| -> Vec<u8> {
+                a.chunks(4)
+                    .zip(b.chunks(4))
+                    .flat_map(|(a, b)| [a[i], a[i + 1], b[j], b[j + 1]])
+                    .collect()
+            };
+            let (factors, partners) = unzip_crossed(x, y, 2);
+            assert_eq!($bytes(factors), crossed(&$a, &$b, [0, 2]));
+            assert_eq!($bytes(partners), crossed(&$a, &$b, [2, 0]));
+            for count in (0..40).step_by(2) {
+                let kept = padded(&[&$a[..], &$b[..]].concat()[..2 * count.min(32)], 64);
+                assert_eq!(
+                    $bytes(keep_crossed(factors, count)),
+                    crossed(&kept, &kept[32..], [0, 2])
+                );
+            }
             let reordered = |bytes: &[u8]| [0, 16, 8, 24].map(|at| &bytes[at..][..8]).concat();
             for count in 0..40 {
                 let kept = padded(&reordered(&$a)[..count.min(32)], 32);

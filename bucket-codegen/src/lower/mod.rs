@@ -11,7 +11,7 @@ mod step;
 mod stream;
 
 pub(crate) use graph::Graph;
-pub(crate) use step::{Finish, Operation, Step, StepBuilder, Value, Width};
+pub(crate) use step::{Finish, Operation, RunOrder, Step, StepBuilder, Value, Width};
 pub(crate) use stream::{Pattern, STREAM_ALIGNMENT, Stream};
 
 use bucket_core::__generator::{Clnh, Parameters, parameters};

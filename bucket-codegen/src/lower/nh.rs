@@ -12,7 +12,7 @@ use super::Operation::{
 };
 use super::step::KeyReuse;
 use super::stream::{Pattern, STREAM_ALIGNMENT};
-use super::{Finish, Step, StepBuilder, Stream, Value, Width};
+use super::{Finish, RunOrder, Step, StepBuilder, Stream, Value, Width};
 use bucket_core::__generator::Nh;
 
 /// The bytes of a lane. Shuffles that stay within one are the cheap ones in 32-byte vectors.
@@ -25,10 +25,11 @@ enum Pairing {
     /// For adjacent 32-bit words. The step adds the key to one vector as it lies in the message,
     /// and multiplies the low half of each 64 bits by the high half. The message is not shuffled.
     InPlace,
-    /// For runs of one lane, in vectors of two. The message `a0 b0 a1 b1` gives `[b0 a1]` by a load
-    /// from its middle, and `[a0 b1]` by one blend. Multiplication commutes, so those line up.
+    /// One blend of `[a0 b0]` and `[a1 b1]` gives `[a0 b1]`. Multiplication commutes, so that lines
+    /// up with `[b0 a1]`. If a run is one lane of two, those partners are a load from the middle of
+    /// the message. If it is one 16-bit word, they take a blend and a shuffle.
     Crossed,
-    /// For shorter runs, in vectors of two lanes. It is `InOrder` without the shuffles across lanes,
+    /// For runs shorter than a lane, in vectors of two lanes. It is `InOrder` without the shuffles across lanes,
     /// so the factors end up in a different order.
     InLanes,
     /// One vector of left factors `[a0 a1 …]`, and one of right factors `[b0 b1 …]`.
@@ -69,16 +70,26 @@ impl Form<'_> {
         self.width.bytes(self.nh.word_bits)
     }
 
+    /// The order of the runs in a vector of factors.
+    fn order(&self) -> RunOrder {
+        match self.pairing {
+            Pairing::InLanes => RunOrder::InLanes,
+            // With one run in each lane, crossing leaves the pairs in the order of the message.
+            Pairing::Crossed if self.run_bytes() < LANE => RunOrder::Crossed,
+            _ => RunOrder::Plain,
+        }
+    }
+
     fn is_possible(&self) -> bool {
         let Width::Vector(bytes) = self.width else { return self.pairing == Pairing::InOrder };
         let run = self.run_bytes();
+        let (has_two_lanes, is_whole_steps) =
+            (bytes == 2 * LANE, self.block_bytes().is_multiple_of(2 * bytes));
         self.nh.suits_vectors(bytes)
             && match self.pairing {
                 Pairing::InPlace => self.nh.word_bits == 32 && self.nh.stride == 1,
-                Pairing::Crossed => bytes == 2 * LANE && run == LANE,
-                Pairing::InLanes => {
-                    bytes == 2 * LANE && run < LANE && self.block_bytes().is_multiple_of(2 * bytes)
-                }
+                Pairing::Crossed => has_two_lanes && (run == LANE || run == 2 && is_whole_steps),
+                Pairing::InLanes => has_two_lanes && run < LANE && is_whole_steps,
                 Pairing::InOrder => true,
             }
     }
@@ -117,15 +128,16 @@ impl Form<'_> {
         let (first, second) = (Message(0), Message(run.max(load)));
         let vectors = match self.pairing {
             Pairing::InPlace => vec![step.push(first)],
-            Pairing::Crossed => {
+            Pairing::Crossed if run == LANE => {
                 let pair = [first, second].map(|load| step.push(load));
                 vec![step.push(BlendHalves(pair[0], pair[1])), step.push(Middle { pair, at: LANE })]
             }
             _ if run >= load => vec![step.push(first), step.push(second)],
             _ => {
                 let pair = [first, second].map(|load| step.push(load));
-                let in_lanes = self.pairing == Pairing::InLanes;
-                [0, 1].map(|side| step.push(Unzip { pair, run, side, in_lanes })).to_vec()
+                [0, 1]
+                    .map(|side| step.push(Unzip { pair, run, side, order: self.order() }))
+                    .to_vec()
             }
         };
         let native = |words| if self.nh.big_endian { step.push(SwapBytes(words)) } else { words };
@@ -143,8 +155,7 @@ impl Form<'_> {
         // words there are zero, so the step would wrongly add the product of two key words. Zeroing
         // one factor prevents that.
         if self.run_bytes() < self.load_bytes() {
-            let in_lanes = self.pairing == Pairing::InLanes;
-            factors[0] = step.push(Trim { value: factors[0], in_lanes });
+            factors[0] = step.push(Trim { value: factors[0], order: self.order() });
         }
         let (sum, signed) = (step.push(Sum(pass)), self.nh.signed);
         let product = match factors[..] {
@@ -166,8 +177,8 @@ impl Form<'_> {
                 Pattern::strided(line, line, line, end).stream(origin, self.block_bytes())
             }
             Pairing::Crossed => {
-                let lanes = [[0, 3], [1, 2]][side];
-                of_four_lanes(lanes.map(|lane| lane * LANE).to_vec()).stream(origin, half)
+                let offset = |index: usize| index % 2 * 2 * LANE + (index ^ side) * run;
+                of_four_lanes((0..2 * LANE / run).map(offset).collect()).stream(origin, half)
             }
             Pairing::InLanes => {
                 let runs_of = |lane: usize| (lane * LANE..(lane + 1) * LANE).step_by(2 * run);

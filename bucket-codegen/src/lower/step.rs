@@ -28,13 +28,13 @@ pub(crate) enum Operation {
     Key(usize),
     /// Reverses the bytes of each word.
     SwapBytes(Value),
-    /// Takes the even (`side` 0) or odd (`side` 1) runs of `run` bytes from two vectors. With
-    /// `in_lanes`, each 16-byte lane of the result comes from the same lane of the operands.
+    /// Takes one run of `run` bytes from each pair of runs in two vectors. `side` 1 takes the
+    /// partners of those that `side` 0 takes, in the same order.
     Unzip {
         pair: [Value; 2],
         run: usize,
         side: usize,
-        in_lanes: bool,
+        order: RunOrder,
     },
     /// The low half of the first vector and the high half of the second.
     BlendHalves(Value, Value),
@@ -52,10 +52,10 @@ pub(crate) enum Operation {
         step: i32,
     },
     /// In a step that extends past the end of the message, zeroes the words that are past the end.
-    /// `in_lanes` is set if the words are in the order produced by an `Unzip` with `in_lanes`.
+    /// `order` is that of the `Unzip` that the words came from.
     Trim {
         value: Value,
-        in_lanes: bool,
+        order: RunOrder,
     },
     /// Adds words, without carries between them.
     AddWords(Value, Value),
@@ -80,6 +80,17 @@ pub(crate) enum Operation {
         factors: [Value; 2],
         signed: bool,
     },
+}
+
+/// Which runs `side` 0 of an [`Operation::Unzip`] takes, and where it puts them.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum RunOrder {
+    /// The even runs, in the order of the message.
+    Plain,
+    /// The even runs. Each 16-byte lane of the result comes from the same lane of the operands.
+    InLanes,
+    /// The even runs of the first vector and the odd runs of the second, each in its own position.
+    Crossed,
 }
 
 /// How the totals of the sums become the result.
@@ -168,15 +179,13 @@ impl Operation {
             SwapBytes(a) => SwapBytes(replace(a)),
             Low(a) => Low(replace(a)),
             High(a) => High(replace(a)),
-            Trim { value, in_lanes } => Trim { value: replace(value), in_lanes },
+            Trim { value, order } => Trim { value: replace(value), order },
             BlendHalves(a, b) => BlendHalves(replace(a), replace(b)),
             Middle { pair, at } => Middle { pair: pair.map(replace), at },
             AddWords(a, b) => AddWords(replace(a), replace(b)),
             Add(a, b) => Add(replace(a), replace(b)),
             Multiply(a, b) => Multiply(replace(a), replace(b)),
-            Unzip { pair, run, side, in_lanes } => {
-                Unzip { pair: pair.map(replace), run, side, in_lanes }
-            }
+            Unzip { pair, run, side, order } => Unzip { pair: pair.map(replace), run, side, order },
             Spread { into, from, first, step } => {
                 Spread { into: replace(into), from: replace(from), first, step }
             }

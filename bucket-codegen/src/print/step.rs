@@ -1,7 +1,7 @@
 //! Prints the body of a multiply-and-add kernel's step function, as calls of primitives.
 
 use super::text::Text;
-use crate::lower::{Operation, Step, Value, Width};
+use crate::lower::{Operation, RunOrder, Step, Value, Width};
 use crate::schedule::multiply::{Code, KeyLoads, Routine};
 
 /// An expression that is longer than this gets a variable, even if it is used only once.
@@ -61,7 +61,11 @@ fn expression(operation: Operation, printed: &[String], code: &Code, routine: &R
         operation.operands().iter().map(|&Value(index)| &*printed[index]).collect();
     let (operands, step) = (operands.join(", "), &routine.step);
     let call = |stem: &str, words: usize| format!("{}({operands})", primitive(step, stem, words));
-    let lanes = |in_lanes| if in_lanes { "_lanes" } else { "" };
+    let suffix = |order| match order {
+        RunOrder::Plain => "",
+        RunOrder::InLanes => "_lanes",
+        RunOrder::Crossed => "_crossed",
+    };
     match operation {
         Operation::Zero => "zero()".into(),
         Operation::Sum(index) => format!("sums[{index}]"),
@@ -81,9 +85,9 @@ fn expression(operation: Operation, printed: &[String], code: &Code, routine: &R
             let load = if is_fresh { "load_afresh" } else { "load" };
             format!("{load}(key, {})", code.stream_starts[stream])
         }
-        Operation::Trim { in_lanes, .. } => format!(
+        Operation::Trim { order, .. } => format!(
             "if OVERHANGS {{ keep{}({operands}, valid) }} else {{ {operands} }}",
-            lanes(in_lanes)
+            suffix(order)
         ),
         Operation::SwapBytes(_) => call("swap", 1),
         Operation::AddWords(..) => call("add", 1),
@@ -96,8 +100,8 @@ fn expression(operation: Operation, printed: &[String], code: &Code, routine: &R
         }
         Operation::Dot { signed, .. } => call(if signed { "dot_i" } else { "dot_u" }, 1),
         Operation::DotLow { signed, .. } => call(if signed { "dot_low_i" } else { "dot_low_u" }, 1),
-        Operation::Unzip { run, side, in_lanes, .. } => {
-            format!("unzip{}({operands}, {run}).{side}", lanes(in_lanes))
+        Operation::Unzip { run, side, order, .. } => {
+            format!("unzip{}({operands}, {run}).{side}", suffix(order))
         }
         Operation::BlendHalves(..) => format!("blend_halves({operands})"),
         Operation::Spread { first, step, .. } => format!("spread({operands}, {first}, {step})"),

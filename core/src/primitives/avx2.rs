@@ -165,6 +165,31 @@ pub fn keep_lanes(value: Vector, count: usize) -> Vector {
     _mm256_and_si256(value, _mm256_permute4x64_epi64::<0xd8>(load(prefix_mask(count), 0)))
 }
 
+/// The even 16-bit words of `first` with the odd ones of `second`, each in its own position, and then
+/// the other word of each one's pair. `run` is 2.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn unzip_crossed(first: Vector, second: Vector, run: usize) -> (Vector, Vector) {
+    core::debug_assert_eq!(run, 2);
+    let swap = _mm_setr_epi8(2, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13);
+    // If the optimiser can see this order, it uses two shuffles in place of one.
+    let mut swap = _mm256_broadcastsi128_si256(swap);
+    // SAFETY: the assembly is a comment.
+    unsafe {
+        core::arch::asm!("/* {0} */", inout(ymm_reg) swap, options(pure, nomem, nostack, preserves_flags))
+    };
+    let others = _mm256_blend_epi16::<0xaa>(second, first);
+    (_mm256_blend_epi16::<0xaa>(first, second), _mm256_shuffle_epi8(others, swap))
+}
+
+/// `keep` for a result of `unzip_crossed`. It keeps the words from the first `count` / 2 pairs.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn keep_crossed(value: Vector, count: usize) -> Vector {
+    let mask = |count: usize| load(prefix_mask(2 * count), 0);
+    _mm256_and_si256(value, _mm256_blend_epi16::<0xaa>(mask(count), mask(count.saturating_sub(16))))
+}
+
 /// The high 128 bits of `first` and the low 128 bits of `second`.
 #[inline]
 #[target_feature(enable = "avx2")]

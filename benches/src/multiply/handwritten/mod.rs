@@ -180,6 +180,18 @@ fn pin(mut value: __m256i) -> __m256i {
     value
 }
 
+/// Keeps the optimiser from replacing a byte shuffle with this order by two word shuffles. Unlike
+/// `pin`, it may be moved out of a loop.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn hide_constant(mut order: __m256i) -> __m256i {
+    // SAFETY: the assembly is a comment.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(ymm_reg) order, options(pure, nomem, nostack, preserves_flags))
+    };
+    order
+}
+
 /// Hides a pointer's value, so that the optimiser neither unrolls a loop further nor hoists the
 /// whole key out of it.
 #[inline(always)]

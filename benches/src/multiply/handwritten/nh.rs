@@ -1,7 +1,7 @@
 //! NH with 16- and 32-bit words. A step takes 64 bytes of the message as two vectors.
 #![allow(unsafe_op_in_unsafe_fn, reason = "every function here has the same safety condition")]
 
-use super::{Baseline, Work, hide, load, loops, pin, totals64};
+use super::{Baseline, Work, hide, hide_constant, load, loops, pin, totals64};
 use std::arch::x86_64::*;
 
 type Pair = [__m256i; 2];
@@ -99,8 +99,8 @@ impl Layout for Signed16Stride1 {
     unsafe fn pair(at: *const u8) -> Pair {
         let (x, y) = (load(at, 0), load(at, 32));
         let swap = _mm_setr_epi8(2, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13);
-        let partners = pin(_mm256_blend_epi16::<0xaa>(y, x));
-        let partners = _mm256_shuffle_epi8(partners, _mm256_broadcastsi128_si256(swap));
+        let swap = hide_constant(_mm256_broadcastsi128_si256(swap));
+        let partners = _mm256_shuffle_epi8(_mm256_blend_epi16::<0xaa>(y, x), swap);
         [_mm256_blend_epi16::<0xaa>(x, y), partners]
     }
 }

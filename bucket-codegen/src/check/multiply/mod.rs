@@ -37,7 +37,8 @@ enum Form {
     InOrder,
     /// NH, in 32-byte vectors: as `InOrder`, with the second and third 8 bytes exchanged.
     InLanes,
-    /// NH, in 32-byte vectors: as `InOrder`, with left and right exchanged in the high half.
+    /// NH, in 32-byte vectors: one factor has the even runs of a vector of the message and the odd
+    /// runs of the next, each in its own position. The other factor has their partners.
     Crossed,
     /// NH and MMH32: each product takes only the low words of double words, so the high words are
     /// moved down first.

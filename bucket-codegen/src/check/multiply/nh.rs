@@ -36,7 +36,10 @@ impl Nh {
             Form::LowWords => return at,
             Form::InOrder => (at, side),
             Form::InLanes => (at / 32 * 32 + [0, 16, 8, 24][at / 8 % 4] + at % 8, side),
-            Form::Crossed => (at, side ^ (at / 16 % 2)),
+            Form::Crossed => {
+                let vector = at / 32 * 2 + at / self.run % 2;
+                return 32 * vector + ((at % 32) ^ (side * self.run));
+            }
         };
         (at / self.run * 2 + side) * self.run + at % self.run
     }
@@ -97,7 +100,7 @@ impl Products for Nh {
         let (run, block_bytes) = (self.run, self.parameters.words * self.word);
         let is_possible = |form: &Form| match form {
             Form::LowWords => is_vector && self.word == 4 && run == 4,
-            Form::Crossed => bytes == 32 && run == 16,
+            Form::Crossed => bytes == 32 && (run == 16 || run == 2 && block_bytes % 64 == 0),
             Form::InLanes => bytes == 32 && matches!(run, 2 | 4 | 8) && block_bytes % 64 == 0,
             // With other runs, the steps would not all have the same shape.
             Form::InOrder => run.is_multiple_of(bytes) || bytes.is_multiple_of(run),
@@ -124,7 +127,11 @@ impl Products for Nh {
         let (form, signed) = (steps.form, self.parameters.signed);
         let mut first = self.factors(terms, lanes, steps, start, 0);
         if steps.needs_trimming {
-            let kept = if form == Form::InLanes { Operation::KeptInLanes } else { Operation::Kept };
+            let kept = match form {
+                Form::InLanes => Operation::KeptInLanes,
+                Form::Crossed if self.run == 2 => Operation::KeptCrossed,
+                _ => Operation::Kept,
+            };
             first.iter_mut().for_each(|factor| *factor = terms.unary(kept, *factor));
         }
         let second = match form {

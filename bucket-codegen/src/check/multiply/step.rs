@@ -143,6 +143,7 @@ impl Step<'_, '_> {
             b"if" => self.overhanging(),
             b"unzip" if lanes.is_vector => self.unzip(lanes.bytes),
             b"unzip_lanes" if lanes.bytes == 32 => self.unzip(16),
+            b"unzip_crossed" if lanes.bytes == 32 => self.unzip_crossed(),
             b"blend_halves" if lanes.bytes == 32 => self.blend_halves(),
             b"spread" if lanes.bytes >= 32 => self.spread(),
             b"unsafe" if *has_vnni && sizes.word_bytes == 2 => {
@@ -200,6 +201,7 @@ impl Step<'_, '_> {
         for (pattern, operation) in [
             ("OVERHANGS { keep(v$, valid) } else { v$ }", Operation::Kept),
             ("OVERHANGS { keep_lanes(v$, valid) } else { v$ }", Operation::KeptInLanes),
+            ("OVERHANGS { keep_crossed(v$, valid) } else { v$ }", Operation::KeptCrossed),
         ] {
             if let Some([kept, whole]) = self.text.try_read(pattern) {
                 require(self.has_valid && kept == whole, DIFFERENT)?;
@@ -250,6 +252,15 @@ impl Step<'_, '_> {
             bytes.extend((0..width).map(|at| both[(2 * (at / run) + side) * run + at % run]));
         }
         Ok(self.terms.message(bytes))
+    }
+
+    /// The even 16-bit words of one vector and the odd ones of another, or else their neighbours.
+    fn unzip_crossed(&mut self) -> Checked<Value> {
+        let [first, second] = self.leading()?;
+        let [side] = self.text.read(", 2).$")?;
+        require(side < 2, UNKNOWN)?;
+        let both = [self.bytes_of(first)?, self.bytes_of(second)?];
+        Ok(self.terms.message((0..32).map(|at| both[at / 2 % 2][at ^ (2 * side)]).collect()))
     }
 
     fn blend_halves(&mut self) -> Checked<Value> {

@@ -45,6 +45,8 @@ pub(super) enum Operation {
     Kept,
     /// The same for a vector whose second and third 8 bytes are exchanged.
     KeptInLanes,
+    /// The same for 16-bit words that come in turn from one vector of the message and the next.
+    KeptCrossed,
 }
 
 struct Node {

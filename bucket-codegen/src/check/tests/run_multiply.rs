@@ -346,6 +346,27 @@ impl Step<'_> {
                 }
                 bytes
             }
+            "keep_crossed" => {
+                let (mut bytes, valid) = (vector(0)?, frame.valid?);
+                for (index, word) in bytes.chunks_mut(2).enumerate() {
+                    if index / 2 * 2 + index % 2 * 16 >= valid {
+                        word.fill(0);
+                    }
+                }
+                bytes
+            }
+            "unzip_crossed" if number(2)? == 2 => {
+                let (first, second, side) = (vector(0)?, vector(1)?, number(3)?);
+                let pair = |(a, b): (&[u8], &[u8])| {
+                    [[&a[..2], &b[2..]], [&a[2..], &b[..2]]].get(side).map(|it| it.concat())
+                };
+                first
+                    .chunks(4)
+                    .zip(second.chunks(4))
+                    .map(pair)
+                    .collect::<Option<Vec<_>>>()?
+                    .concat()
+            }
             "blend_halves" => [vector(0)?.get(..16)?, vector(1)?.get(16..)?].concat(),
             "middle_halves" => [vector(0)?.get(16..)?, vector(1)?.get(..16)?].concat(),
             "unzip_lanes" => {

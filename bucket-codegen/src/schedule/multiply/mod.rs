@@ -17,7 +17,7 @@ pub(crate) use registers::KeyLoads;
 
 use super::{Facts, KeyLayout, table_bytes};
 use crate::isa::{Isa, L1_BYTES, L2_BYTES, Primitive, Specialty};
-use crate::lower::{Operation, Step, Width};
+use crate::lower::{Operation, RunOrder, Step, Width};
 use bucket_core::Family;
 use loops::Planner;
 
@@ -92,7 +92,8 @@ fn optional_primitive(operation: &Operation) -> Option<Primitive> {
         Operation::Spread { .. } => Some(Primitive::Spread),
         Operation::DotLow { signed: false, .. } => Some(Primitive::DotLowUnsigned),
         Operation::DotLow { signed: true, .. } => Some(Primitive::DotLowSigned),
-        Operation::BlendHalves(..) | Operation::Unzip { in_lanes: true, .. } => {
+        Operation::BlendHalves(..)
+        | Operation::Unzip { order: RunOrder::InLanes | RunOrder::Crossed, .. } => {
             Some(Primitive::Lanes)
         }
         _ => None,

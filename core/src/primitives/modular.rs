@@ -34,13 +34,14 @@ pub fn reduce<const WORDS: usize>(columns: &[u64], excess: u8, output: &mut [u8]
 /// Reduces `total` modulo 2^32 + `excess`, and writes the low four bytes of the residue.
 #[inline]
 pub fn reduce_total(total: u64, excess: u8, output: &mut [u8]) {
-    // 2^32 ≡ −excess. Two folds leave a value from 0 to 2^32 + excess².
-    let excess = i64::from(excess);
-    let once = (total & 0xffff_ffff) as i64 - excess * (total >> 32) as i64;
-    let twice = (once & 0xffff_ffff) - excess * (once >> 32);
-    // Modulo 2^32, subtracting the prime is subtracting `excess`.
-    let is_too_large = (twice + (1 << 32) - excess) >> 33;
-    output.copy_from_slice(&((twice - excess * is_too_large) as u32).to_le_bytes());
+    // 2^32 ≡ −excess, so the high word can be folded into the low one. The first fold also adds a
+    // multiple of the prime, to stay positive. The second leaves a value between −2^17 and 2^32.
+    let (excess, low) = (u64::from(excess), |value: u64| value & 0xffff_ffff);
+    let once = low(total) + excess * low(!total >> 32) + excess * (excess + 1);
+    let twice = low(once).wrapping_sub(excess * (once >> 32));
+    // A negative value needs the prime added, and modulo 2^32 that is `excess`.
+    let residue = twice.wrapping_add(excess & (twice >> 32));
+    output.copy_from_slice(&(residue as u32).to_le_bytes());
 }
 
 /// Adds `addend`, brings every limb into 0..2^32, and returns the signed carry out of the top.

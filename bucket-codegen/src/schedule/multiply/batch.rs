@@ -33,7 +33,10 @@ pub(super) fn choose(step: &Step, isa: &Isa, block_bytes: usize) -> Option<(usiz
     };
     let fits =
         |(_, step): &(usize, Step)| most_live_values(step) + SCRATCH_REGISTERS <= isa.registers;
-    let is_worthwhile = |&(_, most): &(usize, usize)| arithmetic(step) <= most * loads(step, isa);
+    // A batch also reduces its totals together, in vectors, which pays whatever limits the step.
+    let reduces = matches!(step.finish, Finish::Wrapped { .. });
+    let is_worthwhile =
+        |&(_, most): &(usize, usize)| reduces || arithmetic(step) <= most * loads(step, isa);
     SIZES.into_iter().filter(is_worthwhile).filter_map(|(blocks, _)| smallest(blocks)).find(fits)
 }
 

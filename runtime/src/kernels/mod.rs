@@ -59,9 +59,11 @@ pub trait Fused: crate::BlockHash {
     /// The key, as the other functions take it.
     fn table(&self) -> KeyTable<'_>;
 
-    /// Folds the results of the whole blocks of `input` into `state`.
+    /// Folds the results of the whole blocks of `input` into `state`. `from_memory` says that they
+    /// are a piece of a long input.
     fn fold_blocks<S>(
         key: KeyTable<'_>,
+        from_memory: bool,
         input: &[u8],
         state: S,
         each: impl Fn(S, Self::Result) -> S,

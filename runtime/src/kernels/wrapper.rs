@@ -51,11 +51,12 @@ macro_rules! entries {
         $(#[$features])?
         pub(super) fn fold_blocks<S, F: Fn(S, Output) -> S>(
             key: &Key,
+            from_memory: bool,
             input: &[u8],
             mut state: S,
             each: F,
         ) -> S {
-            let prefetches = false $(|| input.len() > $long)?;
+            let prefetches = from_memory $(|| input.len() > $long)?;
             $(
                 let batches = if $batches_long || !prefetches { input.as_chunks().0 } else { &[] };
                 let is_long = false $(|| input.len() > $batch_long)?;
@@ -253,11 +254,12 @@ macro_rules! padding {
             #[inline]
             fn fold_blocks<S>(
                 key: super::KeyTable<'_>,
+                from_memory: bool,
                 input: &[u8],
                 state: S,
                 each: impl Fn(S, Self::Result) -> S,
             ) -> S {
-                dispatch!(key.backend, fold_blocks(key.start(), input, state, each))
+                dispatch!(key.backend, fold_blocks(key.start(), from_memory, input, state, each))
             }
 
             #[inline]

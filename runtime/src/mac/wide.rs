@@ -106,6 +106,7 @@ impl<K: Fused, const RESULT: usize, const TAG: usize> Wide<K, RESULT, TAG> {
     fn absorb_blocks(&self, chain: AesBlock, blocks: &[u8]) -> AesBlock {
         K::fold_blocks(
             self.blocks.hash.table(),
+            false,
             blocks,
             chain,
             #[inline(always)]

@@ -118,12 +118,17 @@ impl<const LANES: usize> Polynomials<LANES> {
         self.chunks == 0
     }
 
+    pub(super) fn chunks(&self) -> u64 {
+        self.chunks
+    }
+
     /// The chunks that the 64-bit polynomial still takes.
     pub(super) fn short_room(&self) -> usize {
         SHORT_CHUNKS.saturating_sub(self.chunks) as usize
     }
 
-    /// Lets `advance` take `chunks` steps of the 64-bit polynomial, none of them the first.
+    /// Lets `advance` take `chunks` steps of the 64-bit polynomial. They must not leave it with
+    /// exactly one chunk, because they do not set `latest`.
     pub(super) fn absorb_short(
         &mut self,
         chunks: usize,

@@ -13,6 +13,9 @@ use core::marker::PhantomData;
 
 /// The message bytes that layer 1 hashes at a time.
 pub(super) const CHUNK: usize = 1024;
+/// After this many chunks, a stream's pieces are assumed to be parts of a buffer that is too long
+/// for the L2 cache, so the kernel prefetches what follows them.
+const UNCACHED_CHUNKS: u64 = 64;
 
 /// The keys of the first `LANES` lanes of a UMAC key, which give `TAG` bytes. `K` is the NH kernel
 /// with that many passes.
@@ -73,11 +76,9 @@ impl<'a, K: Fused, const LANES: usize, const TAG: usize> Uhash<'a, K, LANES, TAG
     /// The hash of a whole message, XORed with the pad.
     #[inline(always)]
     pub(super) fn tag(self, pad: [u8; TAG], message: &[u8]) -> Tag<TAG> {
-        if message.len() as u64 > SHORT_CHUNKS * CHUNK as u64 {
-            return self.tag_of_many_chunks(pad, message);
-        }
         if message.len() > 2 * CHUNK {
-            return self.tag_of_few_chunks(pad, message);
+            // The callee needs the keys' addresses in memory. A copy keeps them in registers here.
+            return Self { ..self }.tag_of_chunks(pad, message);
         }
         if message.len() > CHUNK {
             return self.tag_of_two_chunks(pad, message);
@@ -113,12 +114,17 @@ impl<'a, K: Fused, const LANES: usize, const TAG: usize> Uhash<'a, K, LANES, TAG
         )
     }
 
-    /// More than two chunks, but no more than the 64-bit polynomial takes: no state is needed.
+    /// More than two chunks. While the 64-bit polynomial lasts, its sums are the only state.
     #[inline(never)]
-    fn tag_of_few_chunks(self, pad: [u8; TAG], message: &[u8]) -> Tag<TAG> {
+    fn tag_of_chunks(self, pad: [u8; TAG], message: &[u8]) -> Tag<TAG> {
         let (chunks, rest) = message.split_at(message.len() / CHUNK * CHUNK);
+        if message.len() as u64 > SHORT_CHUNKS * CHUNK as u64 {
+            let polynomials = &mut Polynomials::new();
+            self.absorb_chunks(polynomials, chunks);
+            return self.finish(polynomials, pad, rest);
+        }
         // Moving the sums would reload them as one vector, which stalls on their separate stores.
-        let sums = &self.absorb_short([1; LANES], chunks);
+        let sums = &self.absorb_short([1; LANES], false, chunks);
         if rest.is_empty() {
             return seal(self.inner_products, |lane| reduce_64(sums[lane]).into(), pad);
         }
@@ -134,32 +140,27 @@ impl<'a, K: Fused, const LANES: usize, const TAG: usize> Uhash<'a, K, LANES, TAG
         )
     }
 
-    /// Out of line, so that shorter messages do without its state on the stack.
-    #[inline(never)]
-    fn tag_of_many_chunks(self, pad: [u8; TAG], message: &[u8]) -> Tag<TAG> {
-        let (chunks, rest) = message.split_at(message.len() / CHUNK * CHUNK);
-        let polynomials = &mut Polynomials::new();
-        self.absorb_chunks(polynomials, chunks);
-        self.finish(polynomials, pad, rest)
-    }
-
     /// Layers 1 and 2 of whole chunks.
     pub(super) fn absorb_chunks(self, polynomials: &mut Polynomials<LANES>, chunks: &[u8]) {
-        // The first chunk's own value matters if it stays the only one.
-        let (first, chunks) =
-            chunks.split_at(if polynomials.is_empty() { chunks.len().min(CHUNK) } else { 0 });
-        self.absorb_each(polynomials, first);
-        let (short, long) = chunks.split_at(chunks.len().min(polynomials.short_room() * CHUNK));
-        polynomials.absorb_short(short.len() / CHUNK, |sums| self.absorb_short(sums, short));
-        self.absorb_each(polynomials, long);
+        // The first chunk's own value matters if it stays the only one, and `absorb_each` keeps it.
+        let may_stay_alone = polynomials.is_empty() && chunks.len() == CHUNK;
+        let room = if may_stay_alone { 0 } else { polynomials.short_room() * CHUNK };
+        let (short, long) = chunks.split_at(chunks.len().min(room));
+        let is_long = polynomials.chunks() >= UNCACHED_CHUNKS;
+        polynomials
+            .absorb_short(short.len() / CHUNK, |sums| self.absorb_short(sums, is_long, short));
+        if !long.is_empty() {
+            self.absorb_each(polynomials, long);
+        }
     }
 
     /// Layers 1 and 2 of whole chunks, while the 64-bit polynomial lasts.
     #[inline(never)]
-    fn absorb_short(&self, sums: [u64; LANES], chunks: &[u8]) -> [u64; LANES] {
+    fn absorb_short(&self, sums: [u64; LANES], from_memory: bool, chunks: &[u8]) -> [u64; LANES] {
         let keys = self.polynomials;
         K::fold_blocks(
             self.nh,
+            from_memory,
             chunks,
             sums,
             #[inline(always)]
@@ -175,6 +176,7 @@ impl<'a, K: Fused, const LANES: usize, const TAG: usize> Uhash<'a, K, LANES, TAG
         let keys = self.polynomials;
         K::fold_blocks(
             self.nh,
+            true,
             chunks,
             polynomials,
             #[inline(always)]

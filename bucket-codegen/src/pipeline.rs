@@ -47,7 +47,11 @@ pub(crate) fn run(request: &Request<'_>) -> Result<Generated, Error> {
     let lowered = Lowered::new(&family, material);
 
     // 4. In which order, on each instruction set.
-    let kernel = Scheduled::new(&family, &lowered, material, schedules, request.backends);
+    // The MACs process each block's result while they hash the next block. The results of a batch
+    // would arrive all at once and stall them, so their kernels have none.
+    let may_batch = !matches!(request.linkage, Linkage::Runtime { .. });
+    let kernel =
+        Scheduled::new(&family, &lowered, material, schedules, request.backends, may_batch);
 
     // 5. What its self-test must find.
     let answers = Answers::new(&family, hash, kernel.largest_batch());

@@ -139,22 +139,14 @@ impl Printer<'_> {
     /// A call of the macro in `runtime/src/kernels/wrapper.rs`.
     fn runtime_entries(&self, text: &mut Text) {
         let Self { code, features, routine, .. } = *self;
-        let timing = if code.delays_results { "delayed" } else { "prompt" };
+        let (delayed, vectors) = (code.delays_results, routine.step.message_vectors());
         let lengths = match code.short {
-            Some(_) => format!("any_length({timing}, {})", routine.step.message_vectors()),
+            Some(_) => format!("any_length(delayed = {delayed}, {vectors})"),
             None => "whole_blocks".into(),
         };
-        let prefetch = |routine: &Routine| {
-            routine
-                .prefetch
-                .map(|it| format!(", prefetch_above = {}", it.above))
-                .unwrap_or_default()
-        };
-        let batch = code.batch.as_ref().map(|Batch { routine, takes_long_inputs }| {
-            format!(", batch(long = {takes_long_inputs}{})", prefetch(routine))
-        });
-        let arguments = lengths + &prefetch(routine) + &batch.unwrap_or_default();
-        text.line(&format!("entries!({});", format!("{features} {arguments}").trim_start()));
+        let prefetch = routine.prefetch.map(|it| format!(", prefetch_above = {}", it.above));
+        let arguments = format!("{features} {lengths}{}", prefetch.unwrap_or_default());
+        text.line(&format!("entries!({});", arguments.trim_start()));
     }
 
     fn whole_block(&self, text: &mut Text) {

@@ -73,13 +73,15 @@ pub(crate) struct Facts {
 }
 
 impl Scheduled {
-    /// Schedules `lowered` for `backends`, each in the cheapest of `schedules`.
+    /// Schedules `lowered` for `backends`, each in the cheapest of `schedules`. `may_batch` lets
+    /// a multiplying module hash several blocks together.
     pub(crate) fn new(
         family: &Family,
         lowered: &Lowered,
         material: Option<&[u8]>,
         schedules: &[Schedule],
         backends: &[Backend],
+        may_batch: bool,
     ) -> Self {
         // A kernel that could use vectors counts as a vector kernel even if portable code turns out
         // to be faster. Otherwise retuning the cost model would change the kernel's interface.
@@ -100,7 +102,7 @@ impl Scheduled {
                 let chosen = choose(backends, |isa| multiply::choose_step(steps, isa));
                 let layout = KeyLayout::new(chosen.iter().flat_map(|(_, step)| &step.streams));
                 let module = |(isa, step)| {
-                    let (code, facts) = multiply::schedule(family, step, isa, &layout);
+                    let (code, facts) = multiply::schedule(family, step, isa, &layout, may_batch);
                     Module { isa, code, facts }
                 };
                 let modules = chosen.into_iter().map(module).collect();

@@ -8,10 +8,10 @@
 //         for equal lengths; differences are taken per pass, modulo 2^2w
 // Operations:
 //   portable   512 loads of 32 bits, 128 products and 256 other operations a block
-//   sse2       80 loads of 128 bits, 32 products and 64 other operations a block
-//   avx2       56 loads of 256 bits, 16 products and 48 other operations a block
-//   avx512     20 loads of 512 bits, 8 products and 32 other operations a block
-//   neon       80 loads of 128 bits, 32 products and 64 other operations a block
+//   sse2       128 loads of 128 bits, 32 products and 64 other operations a block
+//   avx2       80 loads of 256 bits, 16 products and 48 other operations a block
+//   avx512     32 loads of 512 bits, 8 products and 32 other operations a block
+//   neon       128 loads of 128 bits, 32 products and 64 other operations a block
 //   simd128    128 loads of 128 bits, 32 products and 64 other operations a block
 
 use crate::primitives::{common::*, modular::*};
@@ -63,7 +63,7 @@ pub(crate) mod portable {
     type Block = [u8; 1024];
     type Output = [u8; 8];
     type Sums = [Vector; 1];
-    entries!(any_length(delayed, 2));
+    entries!(any_length(delayed = true, 2));
 
     #[inline]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
@@ -123,7 +123,7 @@ pub(crate) mod sse2 {
     type Block = [u8; 1024];
     type Output = [u8; 8];
     type Sums = [Vector; 1];
-    entries!(#[target_feature(enable = "sse2")] any_length(delayed, 2), prefetch_above = 524288, batch(long = false, prefetch_above = 32768));
+    entries!(#[target_feature(enable = "sse2")] any_length(delayed = true, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "sse2")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -187,43 +187,6 @@ pub(crate) mod sse2 {
         let all = [totals64([sums[0], zero()])];
         window(all.as_flattened(), 0)
     }
-
-    mod batch {
-        use super::*;
-        type Block = [u8; 4096];
-        type Output = [u8; 32];
-        type Sums = [Vector; 4];
-
-        #[inline] #[target_feature(enable = "sse2")]
-        pub(super) fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
-            let table = opaque(table);
-            let (mut sums, key, input) = ([zero(); 4], table, block.as_slice());
-            for turn in 0..8 {
-                if prefetches { prefetch_lines(input, turn * 512 + 4096, 512); }
-                step::<F, 0, false>(&mut sums, key, input, turn * 4 + 0, 0); step::<F, 1, false>(&mut sums, key, input, turn * 4 + 1, 0);
-                step::<F, 2, false>(&mut sums, key, input, turn * 4 + 2, 0); step::<F, 3, false>(&mut sums, key, input, turn * 4 + 3, 0);
-            }
-            finish::<F>(&sums, table)
-        }
-
-        #[inline] #[target_feature(enable = "sse2")]
-        fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-            let (key, at) = (piece(key, index * 16, 1552), index * 32);
-            let input = if OVERHANGS { after(input, at) } else { piece(input, at, 3104) };
-            let v2 = load(key, 0);
-            let v5 = load(key, 1536);
-            sums[0] = dot_u32(sums[0], add32(load(input, 0), v2), add32(load(input, 16), v5));
-            sums[1] = dot_u32(sums[1], add32(load(input, 1024), v2), add32(load(input, 1040), v5));
-            sums[2] = dot_u32(sums[2], add32(load(input, 2048), v2), add32(load(input, 2064), v5));
-            sums[3] = dot_u32(sums[3], add32(load(input, 3072), v2), add32(load(input, 3088), v5));
-        }
-
-        #[inline] #[target_feature(enable = "sse2")]
-        fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
-            let all = [totals64([sums[0], sums[1]]), totals64([sums[2], sums[3]])];
-            window(all.as_flattened(), 0)
-        }
-    }
 }
 
 #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
@@ -234,7 +197,7 @@ pub(crate) mod avx2 {
     type Block = [u8; 1024];
     type Output = [u8; 8];
     type Sums = [Vector; 1];
-    entries!(#[target_feature(enable = "avx2")] any_length(delayed, 2), prefetch_above = 524288, batch(long = false, prefetch_above = 32768));
+    entries!(#[target_feature(enable = "avx2")] any_length(delayed = true, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx2")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -293,43 +256,6 @@ pub(crate) mod avx2 {
         let all = [totals64([sums[0], zero()])];
         window(all.as_flattened(), 0)
     }
-
-    mod batch {
-        use super::*;
-        type Block = [u8; 4096];
-        type Output = [u8; 32];
-        type Sums = [Vector; 4];
-
-        #[inline] #[target_feature(enable = "avx2")]
-        pub(super) fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
-            let table = opaque(table);
-            let (mut sums, key, input) = ([zero(); 4], table, block.as_slice());
-            for turn in 0..4 {
-                if prefetches { prefetch_lines(input, turn * 1024 + 4096, 1024); }
-                step::<F, 0, false>(&mut sums, key, input, turn * 4 + 0, 0); step::<F, 1, false>(&mut sums, key, input, turn * 4 + 1, 0);
-                step::<F, 2, false>(&mut sums, key, input, turn * 4 + 2, 0); step::<F, 3, false>(&mut sums, key, input, turn * 4 + 3, 0);
-            }
-            finish::<F>(&sums, table)
-        }
-
-        #[inline] #[target_feature(enable = "avx2")]
-        fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-            let (key, at) = (piece(key, index * 32, 1056), index * 64);
-            let input = if OVERHANGS { after(input, at) } else { piece(input, at, 3136) };
-            let v4 = load(key, 512);
-            let v7 = load(key, 1024);
-            sums[0] = dot_u32(sums[0], add32(blend_halves(load(input, 0), load(input, 32)), v4), add32(load(input, 16), v7));
-            sums[1] = dot_u32(sums[1], add32(blend_halves(load(input, 1024), load(input, 1056)), v4), add32(load(input, 1040), v7));
-            sums[2] = dot_u32(sums[2], add32(blend_halves(load(input, 2048), load(input, 2080)), v4), add32(load(input, 2064), v7));
-            sums[3] = dot_u32(sums[3], add32(blend_halves(load(input, 3072), load(input, 3104)), v4), add32(load(input, 3088), v7));
-        }
-
-        #[inline] #[target_feature(enable = "avx2")]
-        fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
-            let all = [totals64([sums[0], sums[1]]), totals64([sums[2], sums[3]])];
-            window(all.as_flattened(), 0)
-        }
-    }
 }
 
 #[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
@@ -340,7 +266,7 @@ pub(crate) mod avx512 {
     type Block = [u8; 1024];
     type Output = [u8; 8];
     type Sums = [Vector; 1];
-    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(delayed, 2), prefetch_above = 524288, batch(long = false, prefetch_above = 32768));
+    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(delayed = true, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -392,51 +318,6 @@ pub(crate) mod avx512 {
         let all = [totals64([sums[0], zero()])];
         window(all.as_flattened(), 0)
     }
-
-    mod batch {
-        use super::*;
-        type Block = [u8; 4096];
-        type Output = [u8; 32];
-        type Sums = [Vector; 4];
-
-        #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
-        pub(super) fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
-            let table = opaque(table);
-            let (mut sums, key, input) = ([zero(); 4], table, block.as_slice());
-            if prefetches { prefetch_lines(input, 4096, 4096); }
-            step::<F, 0, false>(&mut sums, key, input, 0, 0); step::<F, 1, false>(&mut sums, key, input, 1, 0);
-            step::<F, 2, false>(&mut sums, key, input, 2, 0); step::<F, 3, false>(&mut sums, key, input, 3, 0);
-            step::<F, 4, false>(&mut sums, key, input, 4, 0); step::<F, 5, false>(&mut sums, key, input, 5, 0);
-            step::<F, 6, false>(&mut sums, key, input, 6, 0); step::<F, 7, false>(&mut sums, key, input, 7, 0);
-            finish::<F>(&sums, table)
-        }
-
-        #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
-        fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-            let (key, at) = (piece(key, index * 64, 1600), index * 128);
-            let input = if OVERHANGS { after(input, at) } else { piece(input, at, 3200) };
-            let v1 = load(input, 0);
-            let v2 = load(input, 64);
-            let v4 = load(key, 0);
-            let v7 = load(key, 1536);
-            sums[0] = dot_u32(sums[0], add32(unzip(v1, v2, 16).0, v4), add32(unzip(v1, v2, 16).1, v7));
-            let v11 = load(input, 1024);
-            let v12 = load(input, 1088);
-            sums[1] = dot_u32(sums[1], add32(unzip(v11, v12, 16).0, v4), add32(unzip(v11, v12, 16).1, v7));
-            let v19 = load(input, 2048);
-            let v20 = load(input, 2112);
-            sums[2] = dot_u32(sums[2], add32(unzip(v19, v20, 16).0, v4), add32(unzip(v19, v20, 16).1, v7));
-            let v27 = load(input, 3072);
-            let v28 = load(input, 3136);
-            sums[3] = dot_u32(sums[3], add32(unzip(v27, v28, 16).0, v4), add32(unzip(v27, v28, 16).1, v7));
-        }
-
-        #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
-        fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
-            let all = [totals64([sums[0], sums[1]]), totals64([sums[2], sums[3]])];
-            window(all.as_flattened(), 0)
-        }
-    }
 }
 
 #[cfg(all(target_arch = "aarch64", target_pointer_width = "64", target_feature = "neon", target_endian = "little"))]
@@ -447,7 +328,7 @@ pub(crate) mod neon {
     type Block = [u8; 1024];
     type Output = [u8; 8];
     type Sums = [Vector; 1];
-    entries!(#[target_feature(enable = "neon")] any_length(delayed, 2), batch(long = false));
+    entries!(#[target_feature(enable = "neon")] any_length(delayed = true, 2));
 
     #[inline] #[target_feature(enable = "neon")]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
@@ -510,54 +391,6 @@ pub(crate) mod neon {
         let all = [totals64([sums[0], zero()])];
         window(all.as_flattened(), 0)
     }
-
-    mod batch {
-        use super::*;
-        type Block = [u8; 4096];
-        type Output = [u8; 32];
-        type Sums = [Vector; 4];
-
-        #[inline] #[target_feature(enable = "neon")]
-        pub(super) fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
-            let table = opaque(table);
-            let (mut sums, key, input) = ([zero(); 4], table, block.as_slice());
-            step::<F, 0, false>(&mut sums, key, input, 0, 0); step::<F, 1, false>(&mut sums, key, input, 1, 0);
-            step::<F, 2, false>(&mut sums, key, input, 2, 0); step::<F, 3, false>(&mut sums, key, input, 3, 0);
-            step::<F, 4, false>(&mut sums, key, input, 4, 0); step::<F, 5, false>(&mut sums, key, input, 5, 0);
-            step::<F, 6, false>(&mut sums, key, input, 6, 0); step::<F, 7, false>(&mut sums, key, input, 7, 0);
-            step::<F, 8, false>(&mut sums, key, input, 8, 0); step::<F, 9, false>(&mut sums, key, input, 9, 0);
-            step::<F, 10, false>(&mut sums, key, input, 10, 0); step::<F, 11, false>(&mut sums, key, input, 11, 0);
-            step::<F, 12, false>(&mut sums, key, input, 12, 0); step::<F, 13, false>(&mut sums, key, input, 13, 0);
-            step::<F, 14, false>(&mut sums, key, input, 14, 0); step::<F, 15, false>(&mut sums, key, input, 15, 0);
-            step::<F, 16, false>(&mut sums, key, input, 16, 0); step::<F, 17, false>(&mut sums, key, input, 17, 0);
-            step::<F, 18, false>(&mut sums, key, input, 18, 0); step::<F, 19, false>(&mut sums, key, input, 19, 0);
-            step::<F, 20, false>(&mut sums, key, input, 20, 0); step::<F, 21, false>(&mut sums, key, input, 21, 0);
-            step::<F, 22, false>(&mut sums, key, input, 22, 0); step::<F, 23, false>(&mut sums, key, input, 23, 0);
-            step::<F, 24, false>(&mut sums, key, input, 24, 0); step::<F, 25, false>(&mut sums, key, input, 25, 0);
-            step::<F, 26, false>(&mut sums, key, input, 26, 0); step::<F, 27, false>(&mut sums, key, input, 27, 0);
-            step::<F, 28, false>(&mut sums, key, input, 28, 0); step::<F, 29, false>(&mut sums, key, input, 29, 0);
-            step::<F, 30, false>(&mut sums, key, input, 30, 0); step::<F, 31, false>(&mut sums, key, input, 31, 0);
-            finish::<F>(&sums, table)
-        }
-
-        #[inline] #[target_feature(enable = "neon")]
-        fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-            let (key, at) = (piece(key, index * 16, 1552), index * 32);
-            let input = if OVERHANGS { after(input, at) } else { piece(input, at, 3104) };
-            let v2 = load(key, 0);
-            let v5 = load(key, 1536);
-            sums[0] = dot_u32(sums[0], add32(load(input, 0), v2), add32(load(input, 16), v5));
-            sums[1] = dot_u32(sums[1], add32(load(input, 1024), v2), add32(load(input, 1040), v5));
-            sums[2] = dot_u32(sums[2], add32(load(input, 2048), v2), add32(load(input, 2064), v5));
-            sums[3] = dot_u32(sums[3], add32(load(input, 3072), v2), add32(load(input, 3088), v5));
-        }
-
-        #[inline] #[target_feature(enable = "neon")]
-        fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
-            let all = [totals64([sums[0], sums[1]]), totals64([sums[2], sums[3]])];
-            window(all.as_flattened(), 0)
-        }
-    }
 }
 
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
@@ -568,7 +401,7 @@ pub(crate) mod simd128 {
     type Block = [u8; 1024];
     type Output = [u8; 8];
     type Sums = [Vector; 1];
-    entries!(#[target_feature(enable = "simd128")] any_length(delayed, 2));
+    entries!(#[target_feature(enable = "simd128")] any_length(delayed = true, 2));
 
     #[inline] #[target_feature(enable = "simd128")]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {

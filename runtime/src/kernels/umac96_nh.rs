@@ -69,7 +69,7 @@ pub(crate) mod portable {
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(any_length(delayed, 2));
+    entries!(any_length(delayed = true, 2));
 
     #[inline]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
@@ -127,7 +127,7 @@ pub(crate) mod sse2 {
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "sse2")] any_length(delayed, 2), prefetch_above = 524288);
+    entries!(#[target_feature(enable = "sse2")] any_length(delayed = true, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "sse2")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -193,7 +193,7 @@ pub(crate) mod avx2 {
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "avx2")] any_length(delayed, 2), prefetch_above = 524288);
+    entries!(#[target_feature(enable = "avx2")] any_length(delayed = true, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx2")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -265,7 +265,7 @@ pub(crate) mod avx512 {
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(delayed, 2), prefetch_above = 524288);
+    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(delayed = true, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -337,7 +337,7 @@ pub(crate) mod neon {
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "neon")] any_length(delayed, 2));
+    entries!(#[target_feature(enable = "neon")] any_length(delayed = true, 2));
 
     #[inline] #[target_feature(enable = "neon")]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
@@ -414,7 +414,7 @@ pub(crate) mod simd128 {
     type Block = [u8; 1024];
     type Output = [u8; 24];
     type Sums = [Vector; 3];
-    entries!(#[target_feature(enable = "simd128")] any_length(delayed, 2));
+    entries!(#[target_feature(enable = "simd128")] any_length(delayed = true, 2));
 
     #[inline] #[target_feature(enable = "simd128")]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {

@@ -12,7 +12,7 @@
 //   avx2       2304 loads of 256 bits, 1024 products and 2048 other operations a block
 //   avx512     1152 loads of 512 bits, 512 products and 1024 other operations a block
 //   avx512vnni 1152 loads of 512 bits, 512 products and 1024 other operations a block
-//   neon       2560 loads of 128 bits, 2048 products and 4096 other operations a block
+//   neon       4608 loads of 128 bits, 2048 products and 4096 other operations a block
 //   simd128    4608 loads of 128 bits, 2048 products and 4096 other operations a block
 
 use crate::primitives::{common::*, modular::*};
@@ -67,7 +67,7 @@ pub(crate) mod portable {
     type Block = [u8; 8192];
     type Output = [u8; 32];
     type Sums = [Vector; 8];
-    entries!(any_length(prompt, 2));
+    entries!(any_length(delayed = false, 2));
 
     #[inline]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
@@ -142,7 +142,7 @@ pub(crate) mod sse2 {
     type Block = [u8; 8192];
     type Output = [u8; 32];
     type Sums = [Vector; 8];
-    entries!(#[target_feature(enable = "sse2")] any_length(prompt, 2), prefetch_above = 524288);
+    entries!(#[target_feature(enable = "sse2")] any_length(delayed = false, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "sse2")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -206,7 +206,7 @@ pub(crate) mod avx2 {
     type Block = [u8; 8192];
     type Output = [u8; 32];
     type Sums = [Vector; 8];
-    entries!(#[target_feature(enable = "avx2")] any_length(prompt, 2), prefetch_above = 524288);
+    entries!(#[target_feature(enable = "avx2")] any_length(delayed = false, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx2")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -270,7 +270,7 @@ pub(crate) mod avx512 {
     type Block = [u8; 8192];
     type Output = [u8; 32];
     type Sums = [Vector; 8];
-    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(prompt, 2), prefetch_above = 524288);
+    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(delayed = false, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -339,7 +339,7 @@ pub(crate) mod avx512vnni {
     type Block = [u8; 8192];
     type Output = [u8; 32];
     type Sums = [Vector; 8];
-    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(prompt, 2), prefetch_above = 524288);
+    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(delayed = false, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -416,7 +416,7 @@ pub(crate) mod neon {
     type Block = [u8; 8192];
     type Output = [u8; 32];
     type Sums = [Vector; 8];
-    entries!(#[target_feature(enable = "neon")] any_length(prompt, 2), batch(long = true));
+    entries!(#[target_feature(enable = "neon")] any_length(delayed = false, 2));
 
     #[inline] #[target_feature(enable = "neon")]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
@@ -469,72 +469,6 @@ pub(crate) mod neon {
         let all = [totals32([sums[0], sums[1], sums[2], sums[3]]), totals32([sums[4], sums[5], sums[6], sums[7]])];
         window(all.as_flattened(), 0)
     }
-
-    mod batch {
-        use super::*;
-        type Block = [u8; 16384];
-        type Output = [u8; 64];
-        type Sums = [Vector; 16];
-
-        #[inline] #[target_feature(enable = "neon")]
-        pub(super) fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
-            let table = opaque(table);
-            let (mut sums, key, input) = ([zero(); 16], table, block.as_slice());
-            for turn in 0..64 {
-                step::<F, 0, false>(&mut sums, key, input, turn * 4 + 0, 0); step::<F, 1, false>(&mut sums, key, input, turn * 4 + 1, 0);
-                step::<F, 2, false>(&mut sums, key, input, turn * 4 + 2, 0); step::<F, 3, false>(&mut sums, key, input, turn * 4 + 3, 0);
-            }
-            finish::<F>(&sums, table)
-        }
-
-        #[inline] #[target_feature(enable = "neon")]
-        fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-            let (key, at) = (opaque(piece(key, index * 16, 5008)), index.div_euclid(4) * 128 + index.rem_euclid(4) * 16);
-            let input = if OVERHANGS { after(input, at) } else { piece(input, at, 8272) };
-            let v1 = load(input, 0);
-            let v2 = load(key, 0);
-            let v4 = load(input, 64);
-            let v5 = load(key, 4544);
-            sums[0] = dot_i16(sums[0], add16(v1, v2), add16(v4, v5));
-            let v9 = load(input, 8192);
-            let v11 = load(input, 8256);
-            sums[8] = dot_i16(sums[8], add16(v9, v2), add16(v11, v5));
-            let v15 = load(key, 64);
-            let v17 = load(key, 4608);
-            sums[1] = dot_i16(sums[1], add16(v1, v15), add16(v4, v17));
-            sums[9] = dot_i16(sums[9], add16(v9, v15), add16(v11, v17));
-            let v25 = load(key, 128);
-            let v27 = load(key, 4672);
-            sums[2] = dot_i16(sums[2], add16(v1, v25), add16(v4, v27));
-            sums[10] = dot_i16(sums[10], add16(v9, v25), add16(v11, v27));
-            let v35 = load(key, 192);
-            let v37 = load(key, 4736);
-            sums[3] = dot_i16(sums[3], add16(v1, v35), add16(v4, v37));
-            sums[11] = dot_i16(sums[11], add16(v9, v35), add16(v11, v37));
-            let v45 = load(key, 256);
-            let v47 = load(key, 4800);
-            sums[4] = dot_i16(sums[4], add16(v1, v45), add16(v4, v47));
-            sums[12] = dot_i16(sums[12], add16(v9, v45), add16(v11, v47));
-            let v55 = load(key, 320);
-            let v57 = load(key, 4864);
-            sums[5] = dot_i16(sums[5], add16(v1, v55), add16(v4, v57));
-            sums[13] = dot_i16(sums[13], add16(v9, v55), add16(v11, v57));
-            let v65 = load(key, 384);
-            let v67 = load(key, 4928);
-            sums[6] = dot_i16(sums[6], add16(v1, v65), add16(v4, v67));
-            sums[14] = dot_i16(sums[14], add16(v9, v65), add16(v11, v67));
-            let v75 = load(key, 448);
-            let v77 = load(key, 4992);
-            sums[7] = dot_i16(sums[7], add16(v1, v75), add16(v4, v77));
-            sums[15] = dot_i16(sums[15], add16(v9, v75), add16(v11, v77));
-        }
-
-        #[inline] #[target_feature(enable = "neon")]
-        fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
-            let all = [totals32([sums[0], sums[1], sums[2], sums[3]]), totals32([sums[4], sums[5], sums[6], sums[7]]), totals32([sums[8], sums[9], sums[10], sums[11]]), totals32([sums[12], sums[13], sums[14], sums[15]])];
-            window(all.as_flattened(), 0)
-        }
-    }
 }
 
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
@@ -545,7 +479,7 @@ pub(crate) mod simd128 {
     type Block = [u8; 8192];
     type Output = [u8; 32];
     type Sums = [Vector; 8];
-    entries!(#[target_feature(enable = "simd128")] any_length(prompt, 2));
+    entries!(#[target_feature(enable = "simd128")] any_length(delayed = false, 2));
 
     #[inline] #[target_feature(enable = "simd128")]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {

@@ -12,7 +12,7 @@
 //   avx2       1280 loads of 256 bits, 512 products and 1024 other operations a block
 //   avx512     640 loads of 512 bits, 256 products and 512 other operations a block
 //   avx512vnni 640 loads of 512 bits, 256 products and 512 other operations a block
-//   neon       1024 loads of 128 bits, 1024 products and 2048 other operations a block
+//   neon       2560 loads of 128 bits, 1024 products and 2048 other operations a block
 //   simd128    2560 loads of 128 bits, 1024 products and 2048 other operations a block
 
 use crate::primitives::{common::*, modular::*};
@@ -67,7 +67,7 @@ pub(crate) mod portable {
     type Block = [u8; 8192];
     type Output = [u8; 16];
     type Sums = [Vector; 4];
-    entries!(any_length(prompt, 2));
+    entries!(any_length(delayed = false, 2));
 
     #[inline]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
@@ -130,7 +130,7 @@ pub(crate) mod sse2 {
     type Block = [u8; 8192];
     type Output = [u8; 16];
     type Sums = [Vector; 4];
-    entries!(#[target_feature(enable = "sse2")] any_length(prompt, 2), prefetch_above = 524288);
+    entries!(#[target_feature(enable = "sse2")] any_length(delayed = false, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "sse2")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -190,7 +190,7 @@ pub(crate) mod avx2 {
     type Block = [u8; 8192];
     type Output = [u8; 16];
     type Sums = [Vector; 4];
-    entries!(#[target_feature(enable = "avx2")] any_length(prompt, 2), prefetch_above = 524288);
+    entries!(#[target_feature(enable = "avx2")] any_length(delayed = false, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx2")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -255,7 +255,7 @@ pub(crate) mod avx512 {
     type Block = [u8; 8192];
     type Output = [u8; 16];
     type Sums = [Vector; 4];
-    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(prompt, 2), prefetch_above = 524288);
+    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(delayed = false, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -322,7 +322,7 @@ pub(crate) mod avx512vnni {
     type Block = [u8; 8192];
     type Output = [u8; 16];
     type Sums = [Vector; 4];
-    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(prompt, 2), prefetch_above = 524288);
+    entries!(#[target_feature(enable = "avx512bw,avx512vl")] any_length(delayed = false, 2), prefetch_above = 524288);
 
     #[inline] #[target_feature(enable = "avx512bw,avx512vl")]
     fn whole_block<F>(table: &Key, block: &Block, prefetches: bool) -> Output {
@@ -393,7 +393,7 @@ pub(crate) mod neon {
     type Block = [u8; 8192];
     type Output = [u8; 16];
     type Sums = [Vector; 4];
-    entries!(#[target_feature(enable = "neon")] any_length(prompt, 2), batch(long = true));
+    entries!(#[target_feature(enable = "neon")] any_length(delayed = false, 2));
 
     #[inline] #[target_feature(enable = "neon")]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
@@ -444,68 +444,6 @@ pub(crate) mod neon {
         let all = [totals32([sums[0], sums[1], sums[2], sums[3]])];
         window(all.as_flattened(), 0)
     }
-
-    mod batch {
-        use super::*;
-        type Block = [u8; 32768];
-        type Output = [u8; 64];
-        type Sums = [Vector; 16];
-
-        #[inline] #[target_feature(enable = "neon")]
-        pub(super) fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {
-            let table = opaque(table);
-            let (mut sums, key, input) = ([zero(); 16], table, block.as_slice());
-            for turn in 0..64 {
-                step::<F, 0, false>(&mut sums, key, input, turn * 4 + 0, 0); step::<F, 1, false>(&mut sums, key, input, turn * 4 + 1, 0);
-                step::<F, 2, false>(&mut sums, key, input, turn * 4 + 2, 0); step::<F, 3, false>(&mut sums, key, input, turn * 4 + 3, 0);
-            }
-            finish::<F>(&sums, table)
-        }
-
-        #[inline] #[target_feature(enable = "neon")]
-        fn step<F, const SITE: usize, const OVERHANGS: bool>(sums: &mut Sums, key: &[u8], input: &[u8], index: usize, _: usize) {
-            let (key, at) = (opaque(piece(key, index * 16, 4496)), index.div_euclid(4) * 128 + index.rem_euclid(4) * 16);
-            let input = if OVERHANGS { after(input, at) } else { piece(input, at, 24656) };
-            let v1 = load(input, 0);
-            let v2 = load(key, 0);
-            let v4 = load(input, 64);
-            let v5 = load(key, 4288);
-            sums[0] = dot_i16(sums[0], add16(v1, v2), add16(v4, v5));
-            let v9 = load(key, 64);
-            let v11 = load(key, 4352);
-            sums[1] = dot_i16(sums[1], add16(v1, v9), add16(v4, v11));
-            let v15 = load(key, 128);
-            let v17 = load(key, 4416);
-            sums[2] = dot_i16(sums[2], add16(v1, v15), add16(v4, v17));
-            let v21 = load(key, 192);
-            let v23 = load(key, 4480);
-            sums[3] = dot_i16(sums[3], add16(v1, v21), add16(v4, v23));
-            let v27 = load(input, 8192);
-            let v29 = load(input, 8256);
-            sums[4] = dot_i16(sums[4], add16(v27, v2), add16(v29, v5));
-            sums[5] = dot_i16(sums[5], add16(v27, v9), add16(v29, v11));
-            sums[6] = dot_i16(sums[6], add16(v27, v15), add16(v29, v17));
-            sums[7] = dot_i16(sums[7], add16(v27, v21), add16(v29, v23));
-            let v45 = load(input, 16384);
-            let v47 = load(input, 16448);
-            sums[8] = dot_i16(sums[8], add16(v45, v2), add16(v47, v5));
-            sums[9] = dot_i16(sums[9], add16(v45, v9), add16(v47, v11));
-            sums[10] = dot_i16(sums[10], add16(v45, v15), add16(v47, v17));
-            sums[11] = dot_i16(sums[11], add16(v45, v21), add16(v47, v23));
-            let v63 = load(input, 24576);
-            let v65 = load(input, 24640);
-            sums[12] = dot_i16(sums[12], add16(v63, v2), add16(v65, v5));
-            sums[13] = dot_i16(sums[13], add16(v63, v9), add16(v65, v11));
-            sums[14] = dot_i16(sums[14], add16(v63, v15), add16(v65, v17));
-            sums[15] = dot_i16(sums[15], add16(v63, v21), add16(v65, v23));
-        }
-
-        #[inline] #[target_feature(enable = "neon")]
-        fn finish<F>(sums: &Sums, _: &[u8]) -> Output {
-            let all = [totals32([sums[0], sums[1], sums[2], sums[3]]), totals32([sums[4], sums[5], sums[6], sums[7]]), totals32([sums[8], sums[9], sums[10], sums[11]]), totals32([sums[12], sums[13], sums[14], sums[15]])];
-            window(all.as_flattened(), 0)
-        }
-    }
 }
 
 #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
@@ -516,7 +454,7 @@ pub(crate) mod simd128 {
     type Block = [u8; 8192];
     type Output = [u8; 16];
     type Sums = [Vector; 4];
-    entries!(#[target_feature(enable = "simd128")] any_length(prompt, 2));
+    entries!(#[target_feature(enable = "simd128")] any_length(delayed = false, 2));
 
     #[inline] #[target_feature(enable = "simd128")]
     fn whole_block<F>(table: &Key, block: &Block, _: bool) -> Output {

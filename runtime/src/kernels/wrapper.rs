@@ -1,51 +1,32 @@
 //! The code that the generated kernels share.
 //!
 //! Each kernel has a module for every instruction set, and a macro `dispatch!` that calls into the
-//! fastest one allowed. A module has `whole_block`, and for NH also `short_block`. It may have an
-//! inner module `batch`, whose `whole_block` hashes several blocks together. Those functions are made
-//! of calls of `step`. Its parameters `F` and `SITE` give each call its own copy, which the optimiser
+//! fastest one allowed. A module has `whole_block`, and for NH also `short_block`. Those functions are
+//! made of calls of `step`. Its parameters `F` and `SITE` give each call its own copy, which the optimiser
 //! always inlines. Unlike `inline(always)`, that keeps stack frames small in unoptimised builds.
 
 /// A module's entry points, compiled with its `target_feature`.
 ///
-/// `any_length` takes the timing for `fold!`, and the bytes of the message for each byte of a key
-/// stream. Inputs longer than `prefetch_above` are prefetched. `batch` is given if the module has
-/// one, and `long` says whether it is used for those inputs too.
+/// With `delayed`, each block's result is passed on one block late, so that the MAC's next layer need
+/// not wait for the totals. The number after it is the bytes of the message for each byte of a key
+/// stream. Inputs longer than `prefetch_above` are prefetched.
 macro_rules! entries {
-    (
-        $(#[$features:meta])? whole_blocks
-        $(, prefetch_above = $long:literal)?
-        $(, batch(long = $batches_long:literal $(, prefetch_above = $batch_long:literal)?))?
-    ) => {
+    ($(#[$features:meta])? whole_blocks $(, prefetch_above = $long:literal)?) => {
         // Inline, so that it is compiled only where a MAC calls it.
         #[inline]
         $(#[$features])?
         pub(super) fn hash_blocks(key: &Key, from_memory: bool, input: &[u8], output: &mut [u8]) {
             let prefetches = from_memory $(|| input.len() > $long)?;
-            $(
-                let batches = if $batches_long || !prefetches { input.as_chunks().0 } else { &[] };
-                let is_long = false $(|| input.len() > $batch_long)?;
-                let input = &input[size_of_val(batches)..];
-                let batched = size_of_val(batches) / size_of::<Block>() * size_of::<Output>();
-                let (results, output) = output.split_at_mut(batched);
-                for (blocks, result) in batches.iter().zip(results.as_chunks_mut().0) {
-                    *result = batch::whole_block::<()>(key, blocks, is_long);
-                }
-            )?
             for (block, result) in input.as_chunks().0.iter().zip(output.as_chunks_mut().0) {
                 *result = whole_block::<()>(key, block, prefetches);
             }
         }
     };
     (
-        $(#[$features:meta])? any_length($timing:ident, $message_per_key:literal)
+        $(#[$features:meta])? any_length(delayed = $delayed:literal, $message_per_key:literal)
         $(, prefetch_above = $long:literal)?
-        $(, batch(long = $batches_long:literal $(, prefetch_above = $batch_long:literal)?))?
     ) => {
-        entries!(
-            $(#[$features])? whole_blocks $(, prefetch_above = $long)?
-            $(, batch(long = $batches_long $(, prefetch_above = $batch_long)?))?
-        );
+        entries!($(#[$features])? whole_blocks $(, prefetch_above = $long)?);
 
         #[inline]
         $(#[$features])?
@@ -57,14 +38,16 @@ macro_rules! entries {
             each: F,
         ) -> S {
             let prefetches = from_memory $(|| input.len() > $long)?;
-            $(
-                let batches = if $batches_long || !prefetches { input.as_chunks().0 } else { &[] };
-                let is_long = false $(|| input.len() > $batch_long)?;
-                let input = &input[size_of_val(batches)..];
-                fold!($timing, state, each, blocks in batches => batch::whole_block::<F>(key, blocks, is_long));
-            )?
-            let blocks = input.as_chunks().0;
-            fold!($timing, state, each, block in blocks => whole_block::<F>(key, block, prefetches));
+            let mut waiting = None;
+            for block in input.as_chunks().0 {
+                let result = whole_block::<F>(key, block, prefetches);
+                if let Some(result) = if $delayed { waiting.replace(result) } else { Some(result) } {
+                    state = each(state, result);
+                }
+            }
+            if let Some(result) = waiting {
+                state = each(state, result);
+            }
             state
         }
 
@@ -93,33 +76,6 @@ macro_rules! entries {
             // `whole_block` is longer code, and with several passes that makes packets slower.
             let state = first(short_block::<S>(key, block));
             then(state, short_block::<F>(key, rest))
-        }
-    };
-}
-
-/// Passes each block's result to `each`, which updates `state`. `$results` gives the results of one
-/// item, which is a block or a batch. With `delayed` they are passed on one item late, so that the
-/// next level need not wait for the totals.
-macro_rules! fold {
-    (prompt, $state:ident, $each:ident, $item:ident in $items:ident => $results:expr) => {
-        for $item in $items {
-            fold!($state, $each, $results);
-        }
-    };
-    (delayed, $state:ident, $each:ident, $item:ident in $items:ident => $results:expr) => {
-        let mut waiting = None;
-        for $item in $items {
-            if let Some(results) = waiting.replace($results) {
-                fold!($state, $each, results);
-            }
-        }
-        if let Some(results) = waiting {
-            fold!($state, $each, results);
-        }
-    };
-    ($state:ident, $each:ident, $results:expr) => {
-        for &result in $results.as_chunks().0 {
-            $state = $each($state, result);
         }
     };
 }

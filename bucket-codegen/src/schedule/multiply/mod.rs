@@ -105,6 +105,7 @@ pub(super) fn schedule(
     step: &Step,
     isa: Option<&Isa>,
     layout: &KeyLayout,
+    may_batch: bool,
 ) -> (super::Code, Facts) {
     let (block_bytes, stream_starts) = (family.input_bytes(), layout.starts(&step.streams));
     let prefetches = isa.is_some_and(|isa| isa.prefetches);
@@ -122,7 +123,8 @@ pub(super) fn schedule(
     // prefetch instructions even for input in the L2 cache, and input that is too long for the L2
     // cache is hashed faster one block at a time.
     let shares_pages = block_bytes < PAGE_BYTES;
-    let batch = isa.and_then(|isa| batch::choose(step, isa, block_bytes)).map(|(blocks, step)| {
+    let chosen = isa.filter(|_| may_batch).and_then(|isa| batch::choose(step, isa, block_bytes));
+    let batch = chosen.map(|(blocks, step)| {
         let distance = PREFETCH_DISTANCE.max(blocks * block_bytes);
         let prefetch = shares_pages.then_some(Prefetch { distance, above: L1_BYTES });
         Batch { routine: routine(blocks, step, prefetch), takes_long_inputs: !shares_pages }

@@ -14,7 +14,7 @@ use core::marker::PhantomData;
 /// The message bytes that layer 1 hashes at a time.
 pub(super) const CHUNK: usize = 1024;
 /// After this many chunks, a stream's pieces are assumed to be parts of a buffer that is too long
-/// for the L2 cache, so the kernel prefetches what follows them.
+/// for the L1 cache, so the kernel prefetches what follows them.
 const UNCACHED_CHUNKS: u64 = 64;
 
 /// The keys of the first `LANES` lanes of a UMAC key, which give `TAG` bytes. `K` is the NH kernel

@@ -78,7 +78,7 @@ fn errors(cases: &[Case]) -> String {
     let twins = cases.iter().flat_map(|case| &case.schedules).filter(|raced| raced.is_default);
     let twins = twins.map(|raced| raced.speed.ln().abs()).collect();
     let rows = model.chain(spread("The same code, loaded twice".into(), twins));
-    table(&["", "Ratios", "Median", "90th percentile", "Largest"], rows)
+    table(&["", "Ratios measured", "Median error", "90th percentile", "Largest"], rows)
 }
 
 /// The families that behave alike: by name, and for bucket-style families also by word size.
@@ -105,7 +105,7 @@ fn shortfalls(cases: &[Case]) -> String {
         };
         vec![name.clone(), own.len().to_string(), behind(to_table), behind(to_others)]
     };
-    let head = ["Families", "Cases", "Behind a table", "Behind another schedule"];
+    let head = ["Families", "Cases", "Slower than `TableHash`", "Slower than another schedule"];
     table(&head, cases.iter().map(group).collect::<BTreeSet<_>>().into_iter().map(row))
 }
 
@@ -125,7 +125,8 @@ pub(crate) fn text(cases: &[Case]) -> String {
          Each cell gives the number of families whose default is at least as fast, the median \
          ratio of the speeds, and the lowest ratio.\n\n{}\n\
          ## Against the fastest other schedule\n\n\
-         Here the count is of the families whose default reaches nine tenths of that speed.\n\n{}\n\
+         Each cell gives the number of families whose default reaches nine tenths of that \
+         schedule's speed, the median ratio, and the lowest ratio.\n\n{}\n\
          ## The cost model's error\n\n\
          The error is how far the ratio of two schedules' estimated costs is from the ratio of \
          their times. The last row shows the noise of a single measurement.\n\n{}",

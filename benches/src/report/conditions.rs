@@ -38,7 +38,7 @@ fn fastest(bytes: usize, offset: usize, call: Call) -> MacContest {
 }
 
 pub(crate) fn placing(page: &mut Page) -> Result<(), Box<dyn Error>> {
-    page.heading("MACs off alignment, and streamed");
+    page.heading("MACs on misaligned and streamed input");
     let sizes = [64, 256, 1500, 4 << 10, 16 << 10, 1 << 20];
     let placed = |offset| move |bytes| fastest(bytes, offset, Call::Whole).aegis();
     for (offset, placing) in [(MISALIGNED, "16 bytes"), (1, "one byte")] {
@@ -50,15 +50,25 @@ pub(crate) fn placing(page: &mut Page) -> Result<(), Box<dyn Error>> {
                 &aegis.each_ref().map(String::as_str),
             ))
         };
-        rows.push(row![format!("{} to the fastest AEGIS, both off", FASTEST[0]); outcomes.iter().map(lead)]);
-        page.table(&format!("Speed {placing} past a cache line, relative to aligned."), &rows);
+        rows.push(row![format!("{} to the fastest AEGIS, both misaligned", FASTEST[0]); outcomes.iter().map(lead)]);
+        let caption = format!(
+            "Here the message starts {placing} after the start of a cache line. Each MAC's speed is \
+             relative to its own speed on an aligned message. The last row compares two MACs."
+        );
+        page.table(&caption, &rows);
     }
     let called = |call| move |bytes| fastest(bytes, 0, call);
     let (_, rows) = against_itself(page, &sizes[3..], called(Call::Whole), called(Call::InPieces));
-    page.table("Speed of a stream in pieces of 4 KiB, relative to `tag`.", &rows);
+    page.table(
+        "A stream gets the message in pieces of 4 KiB. Its speed is relative to `tag`.",
+        &rows,
+    );
     let sizes = [12 + 64, 12 + 256, 12 + 1400, 12 + 9000];
     let (_, rows) = against_itself(page, &sizes, called(Call::Joined), called(Call::Parts));
-    page.table("Speed of `tag_parts`, relative to copying two parts together and tagging.", &rows);
+    page.table(
+        "The speed of `tag_parts` is relative to joining the two parts and calling `tag`.",
+        &rows,
+    );
     Ok(())
 }
 
@@ -67,6 +77,9 @@ pub(crate) fn threads(page: &mut Page) -> Result<(), Box<dyn Error>> {
     let sizes = [1500, 256 << 10, 1 << 20, 4 << 20, 16 << 20];
     let called = |call| move |bytes| fastest(bytes, 0, call).linear().others();
     let (_, rows) = against_itself(page, &sizes, called(Call::Whole), called(Call::Threaded));
-    page.table("Speed of `par_tag` on all of the machine's threads, relative to `tag`.", &rows);
+    page.table(
+        "`par_tag` uses all of the machine's threads. Its speed is relative to `tag`.",
+        &rows,
+    );
     Ok(())
 }

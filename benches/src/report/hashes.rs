@@ -14,7 +14,7 @@ fn code(notation: &str) -> String {
 }
 
 pub(crate) fn linear(page: &mut Page) -> Result<(), Box<dyn Error>> {
-    page.heading("Bucket and cage kernels against the runtime and plain loops");
+    page.heading("Bucket, cage and grid kernels against `TableHash` and hand-written loops");
     let pace = page.pace;
     for (index, (bytes, offset)) in LINEAR_INPUTS.into_iter().enumerate() {
         let race = |kernel: &hashes::Generated| {
@@ -35,12 +35,12 @@ pub(crate) fn linear(page: &mut Page) -> Result<(), Box<dyn Error>> {
         let named = outcomes.into_iter().map(|(notation, outcome)| (code(notation), outcome));
         let mut rows = vec![row![
             "",
-            "To the runtime",
-            "To the better plain loop",
+            "Ratio to `TableHash`",
+            "Ratio to the faster hand-written loop",
             "Generated",
-            "Runtime",
-            "Plain Method 1",
-            "Plain Method 2",
+            "`TableHash`",
+            "Hand-written Method 1",
+            "Hand-written Method 2",
             "Limit: moving the bytes"
         ]];
         for (name, outcome) in named.chain(forced) {
@@ -50,11 +50,13 @@ pub(crate) fn linear(page: &mut Page) -> Result<(), Box<dyn Error>> {
                 .map(|name| outcome.speed_cell(name));
             rows.push(row![name; ratios.into_iter().chain(speeds)]);
         }
-        let placing = if offset == 0 { "aligned" } else { "16 bytes off alignment" };
-        page.table(
-            &format!("The generated kernel's gain, and GB/s, on {}, {placing}.", size_name(bytes)),
-            &rows,
+        let placing = if offset == 0 { "aligned" } else { "misaligned by 16 bytes" };
+        let caption = format!(
+            "The input has {}, and is {placing}. The ratios give the generated kernel's relative \
+             speed, and the other columns are in GB/s.",
+            size_name(bytes)
         );
+        page.table(&caption, &rows);
     }
     Ok(())
 }
@@ -71,14 +73,18 @@ pub(crate) fn back_ends(page: &mut Page) -> Result<(), Box<dyn Error>> {
         };
         rows.push(row![code(kernel.notation); Backend::available().map(cell)]);
     }
-    page.table("GB/s on 512 KiB, aligned: generated / runtime.", &rows);
+    page.table(
+        "Each cell gives the generated kernel's speed and then `TableHash`'s, in GB/s, on 512 KiB \
+         of aligned input.",
+        &rows,
+    );
     Ok(())
 }
 
 pub(crate) fn nh(page: &mut Page) -> Result<(), Box<dyn Error>> {
-    page.heading("NH and carry-less NH kernels against the runtime's");
+    page.heading("NH and carry-less NH kernels against `TableHash`");
     let pace = page.pace;
-    let mut rows = vec![row!["", "Bound", "Runtime", "Generated", "Ratio"]];
+    let mut rows = vec![row!["", "Bound", "`TableHash`", "Generated", "Ratio"]];
     for kernel in hashes::nh() {
         let outcome = pace.race(kernel.contest(16 << 10, 0, Backend::detect(), false));
         let (bound, ratio) = (
@@ -93,7 +99,7 @@ pub(crate) fn nh(page: &mut Page) -> Result<(), Box<dyn Error>> {
             ratio
         ]);
     }
-    page.table("GB/s on 16 KiB, aligned.", &rows);
+    page.table("Speeds are in GB/s, on 16 KiB of aligned input.", &rows);
     Ok(())
 }
 
@@ -103,7 +109,8 @@ pub(crate) fn equal_bound(page: &mut Page) -> Result<(), Box<dyn Error>> {
     let kernels = [&hashes::linear()[2], &hashes::linear()[5], &hashes::nh()[0]];
     let outcomes = LINEAR_INPUTS
         .map(|(bytes, offset)| pace.race(hashes::mixed_contest(&kernels, bytes, offset)));
-    let mut rows = vec![row!["", "Bound", "Compression", "512 KiB", "16 bytes off", "256 MiB"]];
+    let mut rows =
+        vec![row!["", "Bound", "Compression", "512 KiB", "512 KiB, misaligned", "256 MiB"]];
     for kernel in kernels {
         let (family, name) = (kernel.family(), format!("{} generated", kernel.notation));
         let (block, result) = (family.input_bytes(), family.output_bytes());
@@ -116,7 +123,10 @@ pub(crate) fn equal_bound(page: &mut Page) -> Result<(), Box<dyn Error>> {
         let compression = format!("{:.1}×", block as f64 / result as f64);
         rows.push(row![code(kernel.notation), family.bound().epsilon, compression; outcomes.iter().map(cell)]);
     }
-    page.table("GB/s of the generated kernels alone, before any second level.", &rows);
+    page.table(
+        "Speeds are in GB/s for the generated kernels alone. Their results are not hashed further.",
+        &rows,
+    );
     Ok(())
 }
 
@@ -131,11 +141,11 @@ pub(crate) fn paper(page: &mut Page) -> Result<(), Box<dyn Error>> {
         let mut rows = vec![row![
             "",
             "Bound",
-            "Runtime, ns",
+            "`TableHash`, ns",
             "Generated, ns",
-            "To the runtime",
-            "To MMH32",
-            "To HMAC-SHA1"
+            "Ratio to `TableHash`",
+            "Ratio to MMH32",
+            "Ratio to HMAC-SHA1"
         ]];
         for kernel in kernels {
             let [generated, runtime] =
@@ -154,7 +164,10 @@ pub(crate) fn paper(page: &mut Page) -> Result<(), Box<dyn Error>> {
             ""
         ]);
         let bits = 8 * kernels[0].family().input_bytes();
-        page.table(&format!("Time for a block of {bits} bits."), &rows);
+        page.table(
+            &format!("These times are for one block of {bits} bits. The ratios compare speeds."),
+            &rows,
+        );
     }
     Ok(())
 }

@@ -38,7 +38,7 @@ fn speeds(
 /// A row for each label, with the speed of `name` relative to the fastest of its baselines.
 fn ratios(outcomes: &[Outcome], name: &str, against: &[(&str, &[&str])]) -> Vec<Vec<String>> {
     let sizes = outcomes.iter().map(|outcome| size_name(outcome.contest.bytes));
-    let mut rows = vec![row![format!("{name} to"); sizes]];
+    let mut rows = vec![row![format!("{name}, relative to"); sizes]];
     for (label, baselines) in against {
         let cell = |outcome: &Outcome| {
             if is_shown(baselines[0], outcome) {
@@ -55,17 +55,21 @@ fn ratios(outcomes: &[Outcome], name: &str, against: &[(&str, &[&str])]) -> Vec<
 }
 
 pub(crate) fn against_peers(page: &mut Page) -> Result<(), Box<dyn Error>> {
-    page.heading("MACs against their peers");
+    page.heading("MACs against other libraries");
     let field = |bytes| MacContest::new(bytes, 0).fastest(Backend::detect(), "").peers().ceilings();
     let (outcomes, rows) = speeds(page.pace, &SIZES, field);
     let plot = plot::throughput(&outcomes, &field(0).claims)?;
     page.show("throughput.svg", "Throughput against message size", plot);
-    page.table("GB/s, aligned. The bound is for one tag and one attempt at 16 KiB.", &rows);
+    page.table(
+        "Speeds are in GB/s, on aligned messages. Each bound is for one tag and one forgery \
+         attempt on 16 KiB.",
+        &rows,
+    );
 
     let (every_mac, every_aegis) = (peers::macs(), [AEGIS, AEGIS_FRESH].concat());
     let against: [(&str, &[&str]); 15] = [
         ("the fastest AEGIS", &every_aegis),
-        ("the fastest peer that is a MAC", &every_mac),
+        ("the fastest MAC of another library", &every_mac),
         (GMAC[0], &GMAC[..1]),
         (PLAIN_READ, &[PLAIN_READ]),
         (MULTIPLIER, &[MULTIPLIER]),
@@ -81,11 +85,14 @@ pub(crate) fn against_peers(page: &mut Page) -> Result<(), Box<dyn Error>> {
         ("Wide60", &["Wide60"]),
     ];
     page.table(
-        "Ratios from the same races; above 1× we are faster.",
+        "These ratios come from the same measurements. Above 1×, `Clnh128` is faster.",
         &ratios(&outcomes, "Clnh128", &against),
     );
     for name in ["EncryptedClnh", "Wide60", "Wide120", "UMAC-64"] {
-        page.table(&format!("The same for {name}."), &ratios(&outcomes, name, &against[..4]));
+        page.table(
+            &format!("These are the ratios for {name}."),
+            &ratios(&outcomes, name, &against[..4]),
+        );
     }
     Ok(())
 }
@@ -107,7 +114,7 @@ pub(crate) fn against_nettle(page: &mut Page) -> Result<(), Box<dyn Error>> {
             rows.push(row![ours; cells]);
         }
     }
-    page.table("Ratios at the same tag size.", &rows);
+    page.table("Each cell is our speed relative to Nettle's, at the same tag size.", &rows);
     Ok(())
 }
 
@@ -120,7 +127,7 @@ pub(crate) fn umac_prefixes(page: &mut Page) -> Result<(), Box<dyn Error>> {
         let cell = |outcome: &Outcome| ratio_cell(outcome.speedup(name, &[macs::WHOLE_TAG]));
         rows.push(row![name; outcomes.iter().map(cell)]);
     }
-    page.table("The speed of `Umac128::verify_prefix` relative to `verify`.", &rows);
+    page.table("The speed of `Umac128::verify_prefix` is relative to `verify`.", &rows);
     Ok(())
 }
 
@@ -135,7 +142,7 @@ pub(crate) fn back_ends(page: &mut Page) -> Result<(), Box<dyn Error>> {
     for name in ["Clnh128", "Wide60", "UMAC-64"] {
         shown.extend(rows.iter().filter(|row| row[0].starts_with(name)).cloned());
     }
-    page.table("GB/s, aligned.", &shown);
+    page.table("Speeds are in GB/s, on aligned messages.", &shown);
     Ok(())
 }
 
@@ -148,7 +155,7 @@ pub(crate) fn key_setup(page: &mut Page) -> Result<(), Box<dyn Error>> {
         .iter()
         .map(|name| row![name, format!("{:.0}", outcome.nanoseconds(name))]);
     page.table(
-        "Ours include wiping the key again.",
+        "This is the time to set up one key. Our times include wiping the key on drop.",
         &[row!["", "ns"]].into_iter().chain(times).collect::<Vec<_>>(),
     );
     Ok(())
@@ -159,13 +166,13 @@ pub(crate) fn other_macs(page: &mut Page) -> Result<(), Box<dyn Error>> {
     let (outcomes, rows) = speeds(page.pace, &[64, 1500, CACHE_BYTES], |bytes| {
         MacContest::new(bytes, 0).linear().others()
     });
-    page.table("GB/s, aligned.", &rows);
+    page.table("Speeds are in GB/s, on aligned messages.", &rows);
     let ratio = |mac: &str| {
         let speedup =
             outcomes[2].speedup(&format!("{mac}, generated"), &[&format!("{mac}, table-driven")]);
         row![mac, ratio_cell(speedup)]
     };
     let rows = [row!["", "Generated to table-driven"], ratio("BucketMac"), ratio("CageMac")];
-    page.table("At 512 KiB.", &rows);
+    page.table("This is the gain from a generated kernel, on messages of 512 KiB.", &rows);
     Ok(())
 }

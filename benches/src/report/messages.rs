@@ -19,7 +19,7 @@ pub(crate) fn messages(page: &mut Page) -> Result<(), Box<dyn Error>> {
         let outcomes: Vec<_> =
             sizes.iter().map(|&bytes| page.pace.race(contest(bytes, backend))).collect();
         let in_cache = &outcomes[2];
-        let others = ["To the bare kernel", "To table-driven"].map(String::from);
+        let others = ["Ratio to the kernel alone", "Ratio to table-driven"].map(String::from);
         let mut rows = vec![row![""; sizes.iter().map(|&bytes| size_name(bytes)).chain(others)]];
         for subject in subjects() {
             let name = subject.notation;
@@ -39,10 +39,10 @@ pub(crate) fn messages(page: &mut Page) -> Result<(), Box<dyn Error>> {
             ratio_cell(in_cache.speedup(&grid, &[&cage]))
         });
         let caption = format!(
-            "`MessageHasher` with a generated kernel on the back end `{backend}`: GB/s, and the \
-             speed relative to `Clnh128` on that back end. The last two columns are for 512 KiB. \
-             On that length, the grid runs at {narrow} the cage's speed with 256-bit words, and \
-             {wide} with 512-bit words."
+            "Here `MessageHasher` runs a generated kernel on the back end `{backend}`. Each cell \
+             gives its speed in GB/s, and then the ratio to `Clnh128` on that back end. The last \
+             two columns are for 512 KiB. On that length, the grid runs at {narrow} the cage's \
+             speed with 256-bit words, and {wide} with 512-bit words."
         );
         page.table(&caption, &rows);
     }

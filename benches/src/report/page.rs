@@ -117,8 +117,8 @@ impl Page {
         };
         format!(
             "# Benchmark results\n\n\
-             Written by `cargo run --release -p bucket-benches --features peers`. \
-             [benchmarks.md](benchmarks.md) has the method and the conclusions.\n\n\
+             `cargo run --release -p bucket-benches --features peers` writes this page. \
+             [Benchmarks](benchmarks.md) has the method and the conclusions.\n\n\
              Machine: {}, back end `{}`.\n\
              Of the features that matter most here, it has {}; it lacks {}.\n{}",
             bucket_benches::machine(),

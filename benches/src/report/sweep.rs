@@ -11,7 +11,8 @@ use std::time::Duration;
 
 const LONGEST: usize = 2048;
 const RANGES: [(usize, usize); 5] = [(1, 64), (65, 256), (257, 512), (513, 1024), (1025, LONGEST)];
-const STEPS: &str = "A step is the time that one more byte adds.";
+const STEPS: &str = "Every length in each range is timed. A ratio above 1× means that our MAC is \
+    faster. The last column gives the most time that one more byte adds.";
 
 /// Races `ours` and the `peers` at every length. One race, so that every length meets the same noise.
 fn race(page: &Page, ours: Vec<Contest>, peers: fn(MacContest) -> MacContest) -> Outcome {
@@ -60,7 +61,8 @@ pub(crate) fn clnh128(page: &mut Page) -> Result<(), Box<dyn Error>> {
     let (ours, theirs) = (times(&outcome, &["Clnh128"]), times(&outcome, &AEGIS));
     let plot = plot::sweep([("Clnh128", &ours), ("Fastest AEGIS", &theirs)])?;
     page.show("lengths.svg", "Time for a tag at every length up to 2 KiB", plot);
-    let head = row!["Bytes", "Least ratio to the fastest AEGIS", "Median ratio", "Largest step up"];
+    let head =
+        row!["Bytes", "Lowest ratio to the fastest AEGIS", "Median ratio", "Largest jump in time"];
     page.table(STEPS, &[&[head][..], &rows("", &ours, &theirs)].concat());
     Ok(())
 }
@@ -74,7 +76,8 @@ pub(crate) fn umac(page: &mut Page) -> Result<(), Box<dyn Error>> {
         macs::every_length(names[2], Umac128::new(key), LONGEST),
     ];
     let outcome = race(page, ours, MacContest::nettle);
-    let mut all = vec![row!["Bytes", "Least ratio to Nettle", "Median ratio", "Largest step up"]];
+    let mut all =
+        vec![row!["Bytes", "Lowest ratio to Nettle", "Median ratio", "Largest jump in time"]];
     for (ours, theirs) in names.into_iter().zip(NETTLE) {
         all.extend(rows(
             &format!("{ours}, "),
@@ -82,6 +85,6 @@ pub(crate) fn umac(page: &mut Page) -> Result<(), Box<dyn Error>> {
             &times(&outcome, &[theirs]),
         ));
     }
-    page.table(&format!("{STEPS} From 1025 bytes on, UMAC has a second layer."), &all);
+    page.table(&format!("{STEPS} From 1025 bytes on, UMAC also runs a second hash."), &all);
     Ok(())
 }

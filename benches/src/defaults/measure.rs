@@ -33,7 +33,7 @@ impl Input {
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Cache => "512 KiB",
-            Self::OffAlignment => "16 bytes off",
+            Self::OffAlignment => "512 KiB, misaligned",
             Self::Memory => "256 MiB",
             Self::OneBlock => "one block",
         }

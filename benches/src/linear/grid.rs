@@ -2,7 +2,7 @@
 
 use crate::Section;
 use crate::contenders::{Contender, Failure};
-use crate::timing::{CACHE_BYTES, Input};
+use crate::timing::{CACHE_BYTES, MEMORY_BYTES};
 use bucket_race::{Compiler, side_by_side};
 use bucket_runtime::Backend;
 
@@ -21,17 +21,16 @@ pub(crate) fn prepare(compiler: &Compiler) -> Result<Section, Failure> {
         groups.push((bits, kernels, notations.iter().map(table).collect::<Result<Vec<_>, _>>()?));
     }
     Ok(Box::new(move |buffers| {
-        println!("\n| Word bits | Form and input | `grid`, GB/s | To `bucket` | To `cage` |");
+        println!(
+            "\n| Word bits | Form and input | `grid`, GB/s | Ratio to `bucket` | Ratio to `cage` |"
+        );
         println!("|--:|---|--:|--:|--:|");
         for (bits, kernels, tables) in groups {
             for (name, speeds) in [
-                ("Generated, 128 KiB", buffers.race_blocks(&kernels, Input::Repeated(128 << 10))),
-                ("Generated, 512 KiB", buffers.race_blocks(&kernels, Input::Repeated(CACHE_BYTES))),
-                ("Generated, 256 MiB", buffers.race_blocks(&kernels, Input::FromMemory)),
-                (
-                    "Table-driven, 512 KiB",
-                    buffers.race_blocks(&tables, Input::Repeated(CACHE_BYTES)),
-                ),
+                ("Generated, 128 KiB", buffers.race_blocks(&kernels, 128 << 10)),
+                ("Generated, 512 KiB", buffers.race_blocks(&kernels, CACHE_BYTES)),
+                ("Generated, 256 MiB", buffers.race_blocks(&kernels, MEMORY_BYTES)),
+                ("Table-driven, 512 KiB", buffers.race_blocks(&tables, CACHE_BYTES)),
             ] {
                 let [bucket, cage] = [1, 2].map(|other| speeds.ratio(0, [other]));
                 let speed = speeds.gb_per_second(0);

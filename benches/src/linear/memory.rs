@@ -2,7 +2,7 @@
 
 use crate::Section;
 use crate::contenders::{Contender, Failure};
-use crate::timing::Input;
+use crate::timing::{L3_BYTES, MEMORY_BYTES};
 use bucket_race::{Compiler, side_by_side};
 use bucket_runtime::{Backend, Method};
 
@@ -37,15 +37,18 @@ pub(crate) fn prepare(compiler: &Compiler) -> Result<Section, Failure> {
     let rows = side_by_side(&FAMILIES, contenders).into_iter().collect::<Result<Vec<_>, _>>()?;
     Ok(Box::new(move |buffers| {
         println!(
-            "\n| On 256 MiB | GB/s | To the best table | To the better plain loop | To moving the bytes |"
+            "\n| Family | GB/s on 256 MiB | Ratio to the best table | Ratio to the faster hand-written loop | Ratio to moving the bytes | On 4 MiB: ratio to the best table |"
         );
-        println!("|---|--:|--:|--:|--:|");
+        println!("|---|--:|--:|--:|--:|--:|");
         for (notation, contenders) in FAMILIES.iter().zip(rows) {
-            let speeds = buffers.race_blocks(&contenders, Input::FromMemory);
+            let speeds = buffers.race_blocks(&contenders, MEMORY_BYTES);
             let [tables, plain, moving] =
                 [4..contenders.len(), 2..4, 1..2].map(|them| speeds.ratio(0, them));
             let speed = speeds.gb_per_second(0);
-            println!("| `{notation}` | {speed:.1} | {tables:.2}× | {plain:.2}× | {moving:.2}× |");
+            let in_l3 = buffers.race_blocks(&contenders, L3_BYTES).ratio(0, 4..contenders.len());
+            println!(
+                "| `{notation}` | {speed:.1} | {tables:.2}× | {plain:.2}× | {moving:.2}× | {in_l3:.2}× |"
+            );
         }
     }))
 }

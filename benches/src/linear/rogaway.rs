@@ -4,7 +4,7 @@
 
 use crate::Section;
 use crate::contenders::{Contender, Failure, noise};
-use crate::timing::{CACHE_BYTES, Input};
+use crate::timing::CACHE_BYTES;
 use bucket_codegen::Schedule;
 use bucket_race::Compiler;
 use bucket_runtime::{Backend, Method};
@@ -56,8 +56,10 @@ pub(crate) fn prepare(compiler: &Compiler) -> Result<Section, Failure> {
     // The baseline is the faster of our own table-driven Method 1 and the plain loop.
     contenders.push(Contender::plain_loop("bucket", Method::Method1)?);
     Ok(Box::new(move |buffers| {
-        let speeds = buffers.race_blocks(&contenders, Input::Repeated(CACHE_BYTES));
-        println!("\n| | Instructions a word: his | Ours | GB/s | To table-driven Method 1 |");
+        let speeds = buffers.race_blocks(&contenders, CACHE_BYTES);
+        println!(
+            "\n| | Instructions per word (Rogaway) | Instructions per word (ours) | GB/s | Ratio to table-driven Method 1 |"
+        );
         println!("|---|--:|--:|--:|--:|");
         for (row, ((name, .., his), ours)) in ROWS.iter().zip(counts).enumerate() {
             let (speed, ratio) = (speeds.gb_per_second(row), speeds.ratio(row, [0, ROWS.len()]));

@@ -2,30 +2,21 @@
 
 use crate::contenders::{Contender, noise};
 use bucket_race::{Times, Work, race};
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::hint::black_box;
 use std::time::Duration;
 
 /// An input that stays in the L2 and L3 caches.
 pub(crate) const CACHE_BYTES: usize = 512 << 10;
-/// The input from memory is this long, and each run hashes the next piece of it.
-const MEMORY_BYTES: usize = 256 << 20;
-const PIECE_BYTES: usize = 16 << 20;
+/// An input that stays in the L3 cache, though kernels assume that it comes from memory.
+pub(crate) const L3_BYTES: usize = 4 << 20;
+/// An input that no cache holds.
+pub(crate) const MEMORY_BYTES: usize = 256 << 20;
 const PAGE_BYTES: usize = 4096;
-
-/// How much input one run hashes, and where it comes from.
-#[derive(Clone, Copy)]
-pub(crate) enum Input {
-    /// The same bytes each time.
-    Repeated(usize),
-    FromMemory,
-}
 
 pub(crate) struct Buffers {
     input: Vec<u8>,
     output: RefCell<Vec<u8>>,
-    /// Where the next piece from memory starts. Every run moves it on.
-    next_piece: Cell<usize>,
 }
 
 /// The times of one race, and the bytes that each contender hashed in a run.
@@ -37,11 +28,7 @@ pub(crate) struct Speeds {
 impl Buffers {
     pub(crate) fn new() -> Self {
         let length = MEMORY_BYTES + PAGE_BYTES;
-        Self {
-            input: noise(length),
-            output: RefCell::new(vec![1; length]),
-            next_piece: Cell::new(0),
-        }
+        Self { input: noise(length), output: RefCell::new(vec![1; length]) }
     }
 
     /// The input, from a page boundary on.
@@ -49,37 +36,36 @@ impl Buffers {
         &self.input[self.input.as_ptr().align_offset(PAGE_BYTES)..]
     }
 
-    /// Races the contenders, each on as many whole blocks as fit the input.
-    pub(crate) fn race_blocks(&self, contenders: &[Contender], input: Input) -> Speeds {
-        let (length, step) = match input {
-            Input::Repeated(length) => (length, 0),
-            Input::FromMemory => (PIECE_BYTES, PIECE_BYTES),
-        };
-        Speeds::measure(contenders.iter().map(|Contender { family, hash_blocks }| {
-            let blocks = length / family.input_bytes();
-            let run = move || {
-                let at = self.next_piece.replace((self.next_piece.get() + step) % MEMORY_BYTES);
-                let output = &mut self.output.borrow_mut()[..];
-                let start = output.as_ptr().align_offset(PAGE_BYTES) + at;
-                hash_blocks(
-                    black_box(&self.input()[at..][..blocks * family.input_bytes()]),
-                    black_box(&mut output[start..][..blocks * family.output_bytes()]),
-                );
-            };
-            (blocks * family.input_bytes(), run)
-        }))
+    /// Times the contenders, each on as many whole blocks as fit `length` bytes.
+    pub(crate) fn race_blocks(&self, contenders: &[Contender], length: usize) -> Speeds {
+        let rounds = if length == MEMORY_BYTES { 21 } else { 61 };
+        Speeds::measure(
+            rounds,
+            contenders.iter().map(|Contender { family, hash_blocks }| {
+                let blocks = length / family.input_bytes();
+                let run = move || {
+                    let output = &mut self.output.borrow_mut()[..];
+                    let start = output.as_ptr().align_offset(PAGE_BYTES);
+                    hash_blocks(
+                        black_box(&self.input()[..blocks * family.input_bytes()]),
+                        black_box(&mut output[start..][..blocks * family.output_bytes()]),
+                    );
+                };
+                (blocks * family.input_bytes(), run)
+            }),
+        )
     }
 }
 
 impl Speeds {
     /// Takes, for each contender, the bytes that one run hashes and the run itself.
-    fn measure<'a>(runs: impl Iterator<Item = (usize, impl Fn() + 'a)>) -> Self {
+    fn measure<'a>(rounds: usize, runs: impl Iterator<Item = (usize, impl Fn() + 'a)>) -> Self {
         let (bytes, mut works): (Vec<usize>, Vec<Work<'a>>) = runs
             .map(|(bytes, run)| {
                 (bytes, Box::new(move |count: u64| (0..count).for_each(|_| run())) as Work<'a>)
             })
             .unzip();
-        Self { times: race(&mut works, 61, Duration::from_millis(1)), bytes }
+        Self { times: race(&mut works, rounds, Duration::from_millis(1)), bytes }
     }
 
     pub(crate) fn gb_per_second(&self, contender: usize) -> f64 {

@@ -6,7 +6,7 @@ use std::{env, error::Error, fs, path::Path};
 
 const SEED: [u8; 32] = [7; 32];
 
-/// The block lengths must be those in `src/multiply/handwritten/mod.rs`.
+/// The block lengths must be those in `src/handwritten/mod.rs`.
 fn notations() -> Vec<String> {
     let mut all = Vec::new();
     for bits in [32, 16, 64] {

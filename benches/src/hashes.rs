@@ -116,6 +116,27 @@ impl Generated {
         self.enter(&mut contest, "", bytes / block, offset, backend, plain);
         contest
     }
+
+    /// An NH kernel's contest with the hand-written loops too, all with AVX2. It is `None` if the CPU
+    /// cannot run those loops.
+    #[cfg(feature = "peers")]
+    pub fn contest_with_avx2_loops(&self, bytes: usize) -> Option<Contest> {
+        use crate::handwritten::{baseline, is_supported};
+        let mut contest = is_supported().then(|| self.contest(bytes, 0, Backend::Avx2, false))?;
+        let (table, data) = (TableHash::new(&self.family(), &SEED), input(bytes, 0));
+        let mut expected = vec![0; bytes / table.input_bytes() * table.output_bytes()];
+        table.hash_blocks(data, &mut expected).expect("whole blocks");
+        let (length, loops) = (expected.len(), baseline(self.notation, table.key_material()).loops);
+        for (blocks, hash) in [1, 2, 4].into_iter().zip(loops) {
+            let mut found = vec![0xee; length];
+            hash(data, &mut found);
+            assert!(found == expected, "{}: a hand-written loop disagrees", self.notation);
+            contest.enter(format!("plain loop on {blocks} blocks"), data, move |_, data| {
+                with_output(length, 0, |output| hash(data, output))
+            });
+        }
+        Some(contest)
+    }
 }
 
 /// The blocks in one run of a [`paper_contest`].

@@ -4,6 +4,8 @@
 pub mod baseline;
 #[cfg(feature = "contests")]
 mod contest;
+#[cfg(all(target_arch = "x86_64", any(feature = "multiply", feature = "peers")))]
+pub mod handwritten;
 #[cfg(feature = "contests")]
 pub mod hashes;
 mod machine;

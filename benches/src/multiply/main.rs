@@ -2,13 +2,11 @@
 //! hand-written loops. An argument selects the families whose notation contains it.
 
 #[cfg(target_arch = "x86_64")]
-mod handwritten;
-#[cfg(target_arch = "x86_64")]
 mod tables;
 
 fn main() -> Result<(), &'static str> {
     #[cfg(target_arch = "x86_64")]
-    if handwritten::is_supported() {
+    if bucket_benches::handwritten::is_supported() {
         println!("Machine: {}.", bucket_benches::machine());
         tables::print(&std::env::args().nth(1).unwrap_or_default());
         return Ok(());

@@ -1,6 +1,6 @@
 //! Races each family's contenders, and prints the results as Markdown.
 
-use crate::handwritten::{self, Baseline, Loop, Work};
+use bucket_benches::handwritten::{self, Baseline, Loop, Work};
 use bucket_core::{Backend, BlockHash, Family, TableHash};
 use bucket_race::{Times, race};
 use std::cell::{Cell, RefCell};

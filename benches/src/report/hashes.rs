@@ -22,7 +22,10 @@ pub(crate) fn linear(page: &mut Page) -> Result<(), Box<dyn Error>> {
         };
         let outcomes: Vec<(&str, Outcome)> = hashes::linear().iter().map(race).collect();
         if index == 0 {
-            page.show("kernels.svg", "Generated against table-driven", plot::kernels(&outcomes)?);
+            let nh = hashes::nh()[0].contest_with_avx2_loops(bytes).map(|nh| pace.race(nh));
+            let linear = outcomes.iter().map(|(notation, outcome)| (*notation, outcome));
+            let shown: Vec<_> = linear.chain(nh.iter().map(|nh| ("nh 32", nh))).collect();
+            page.show("kernels.svg", "Generated against table-driven", plot::kernels(&shown)?);
         }
         // Words that are wider than the vectors, on a CPU whose own are not narrower.
         let is_forced = |kernel: &&hashes::Generated| {

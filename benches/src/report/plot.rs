@@ -124,15 +124,12 @@ pub(crate) fn sweep(series: [(&str, &[f64]); 2]) -> Outcomes<String> {
     })
 }
 
-pub(crate) fn kernels(outcomes: &[(&str, Outcome)]) -> Outcomes<String> {
-    let bars: [(&str, &[&str], RGBColor); 3] = [
-        (
-            "Hand-written loop (the faster of Rogaway's two methods)",
-            &["plain Method 1", "plain Method 2"],
-            COLOURS[7],
-        ),
-        ("Table-driven (TableHash)", &["runtime"], COLOURS[3]),
-        ("Generated kernel", &["generated"], COLOURS[0]),
+pub(crate) fn kernels(outcomes: &[(&str, &Outcome)]) -> Outcomes<String> {
+    // Each bar shows the fastest contender whose name has that prefix.
+    let bars = [
+        ("The fastest hand-written loop", "plain", COLOURS[7]),
+        ("Table-driven (TableHash)", "runtime", COLOURS[3]),
+        ("Generated kernel", "generated", COLOURS[0]),
     ];
     let top = outcomes.iter().map(|(_, outcome)| outcome.speed("generated")).fold(0.0, f64::max);
     svg("Hashing 512 KiB on one thread; higher is faster", |builder| {
@@ -149,10 +146,11 @@ pub(crate) fn kernels(outcomes: &[(&str, Outcome)]) -> Outcomes<String> {
             &|speed| format!("{speed:.0}"),
             UpperLeft,
             {
-                for (left, (label, names, colour)) in (-3..).step_by(2).zip(bars) {
-                    let bar = |(middle, (_, outcome)): (i32, &(&str, Outcome))| {
-                        let speed =
-                            names.iter().map(|name| outcome.speed(name)).fold(0.0, f64::max);
+                for (left, (label, prefix, colour)) in (-3..).step_by(2).zip(bars) {
+                    let bar = |(middle, (_, outcome)): (i32, &(&str, &Outcome))| {
+                        let names =
+                            outcome.contest.names.iter().filter(|name| name.starts_with(prefix));
+                        let speed = names.map(|name| outcome.speed(name)).fold(0.0, f64::max);
                         Rectangle::new(
                             [(middle + left, 0.0), (middle + left + 2, speed)],
                             colour.filled(),

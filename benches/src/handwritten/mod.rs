@@ -14,20 +14,20 @@ mod nh64;
 use std::arch::x86_64::*;
 
 /// Hashes whole blocks. Their number must be a multiple of four.
-pub(crate) type Loop = Box<dyn Fn(&[u8], &mut [u8])>;
+pub type Loop = Box<dyn Fn(&[u8], &mut [u8])>;
 
 /// The work that the fastest method known to us does for some bytes of the message. The limits that
 /// the benchmarks print are computed from it.
 #[derive(Clone, Copy)]
-pub(crate) struct Work {
+pub struct Work {
     /// The bytes of the message.
-    pub(crate) bytes: usize,
+    pub bytes: usize,
     /// The cycles that the execution ports need for them.
-    pub(crate) port_cycles: f64,
+    pub port_cycles: f64,
     /// The cycles of loading them.
-    pub(crate) message_cycles: f64,
+    pub message_cycles: f64,
     /// The cycles of loading their key, which the blocks that are hashed together share.
-    pub(crate) key_cycles: f64,
+    pub key_cycles: f64,
 }
 
 impl Work {
@@ -44,15 +44,15 @@ impl Work {
 }
 
 /// The baseline for one family.
-pub(crate) struct Baseline {
+pub struct Baseline {
     /// The loops that hash one, two and four blocks at a time.
-    pub(crate) loops: [Loop; 3],
+    pub loops: [Loop; 3],
     /// What limits them.
-    pub(crate) work: Work,
+    pub work: Work,
 }
 
 /// Whether this CPU can run the baselines.
-pub(crate) fn is_supported() -> bool {
+pub fn is_supported() -> bool {
     is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("vpclmulqdq")
@@ -62,7 +62,7 @@ pub(crate) fn is_supported() -> bool {
 ///
 /// # Panics
 /// If there is none, or the CPU cannot run it.
-pub(crate) fn baseline(notation: &str, material: &[u8]) -> Baseline {
+pub fn baseline(notation: &str, material: &[u8]) -> Baseline {
     assert!(is_supported(), "the baselines need AVX2, BMI2 and VPCLMULQDQ");
     let number = |name: &str, default: usize| {
         let value = notation.split_once(&format!("{name} = ")).map(|(_, rest)| rest);
@@ -109,7 +109,7 @@ pub(crate) fn baseline(notation: &str, material: &[u8]) -> Baseline {
 }
 
 /// Only XORs the input together, which is as fast as one sequence of loads can go.
-pub(crate) fn read(input: &[u8]) {
+pub fn read(input: &[u8]) {
     #[target_feature(enable = "avx2")]
     fn xor_all(input: &[u8]) -> [__m256i; 4] {
         let mut sums = [_mm256_setzero_si256(); 4];
@@ -127,10 +127,10 @@ pub(crate) fn read(input: &[u8]) {
 }
 
 /// The cycles that [`spend_cycles`] takes for each run.
-pub(crate) const CYCLES_PER_RUN: f64 = 96.0;
+pub const CYCLES_PER_RUN: f64 = 96.0;
 
 /// Measures the clock: each multiplication waits three cycles for the one before.
-pub(crate) fn spend_cycles(runs: u64) {
+pub fn spend_cycles(runs: u64) {
     let mut value = 3u64;
     for _ in 0..runs {
         // SAFETY: the instructions change only `value` and the flags.

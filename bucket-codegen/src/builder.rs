@@ -32,7 +32,7 @@ pub struct Kernel {
     backends: Vec<Backend>,
     standalone: bool,
     /// Set while the kernel is written into `OUT_DIR`, where rustdoc's stub can go too.
-    pub(crate) takes_stub: bool,
+    pub(crate) writes_stub: bool,
 }
 
 impl Kernel {
@@ -49,7 +49,7 @@ impl Kernel {
             schedule: None,
             backends: Backend::ALL.to_vec(),
             standalone: false,
-            takes_stub: false,
+            writes_stub: false,
         }
     }
 
@@ -190,7 +190,7 @@ impl Kernel {
             schedule: self.schedule.as_deref(),
             backends: &self.backends,
             linkage,
-            takes_stub: self.takes_stub,
+            writes_stub: self.writes_stub,
         })
     }
 

@@ -19,7 +19,7 @@ pub(crate) struct Request<'a> {
     pub(crate) backends: &'a [Backend],
     pub(crate) linkage: Linkage,
     /// Whether the caller will write a stub for rustdoc into `OUT_DIR`, if the key is baked in.
-    pub(crate) takes_stub: bool,
+    pub(crate) writes_stub: bool,
 }
 
 pub(crate) fn run(request: &Request<'_>) -> Result<Generated, Error> {
@@ -61,7 +61,7 @@ pub(crate) fn run(request: &Request<'_>) -> Result<Generated, Error> {
     let print = |rustdoc: Rustdoc<'_>| {
         Printer { kernel: &kernel, answers: &answers, key_id, linkage, rustdoc }.print()
     };
-    let stub = (request.takes_stub && key.is_some()).then(|| Stub::new(print(Rustdoc::IsStub)));
+    let stub = (request.writes_stub && key.is_some()).then(|| Stub::new(print(Rustdoc::IsStub)));
     let source = match &stub {
         Some(stub) => print(Rustdoc::ReadsStub(&stub.file_name)),
         None => print(Rustdoc::ReadsKernel),

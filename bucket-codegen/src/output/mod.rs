@@ -84,7 +84,7 @@ impl Kernel {
         }
         let out_dir = enclosing_out_dir(path);
         let mut kernel = self.clone();
-        kernel.takes_stub = out_dir.is_some();
+        kernel.writes_stub = out_dir.is_some();
         let generated = kernel.generate()?;
         let source = generated.source();
 

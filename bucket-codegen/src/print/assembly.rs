@@ -1,4 +1,4 @@
-//! Prints one tile as a function that consists of an `asm!` block.
+//! Prints one function of an XOR kernel, which consists of an `asm!` block.
 //!
 //! Written as intrinsics, thousands of XORs take LLVM tens of seconds to compile. LLVM also merges
 //! the loads of each word, which undoes the schedule, and an unoptimised build needs a megabyte of
@@ -9,7 +9,7 @@
 
 use super::text::Text;
 use crate::isa::{CACHE_LINE, Syntax};
-use crate::schedule::xor::{Buffer, Cache, Form, Instruction, Operand, Stream, Tile};
+use crate::schedule::xor::{Buffer, Cache, Form, Function, Instruction, Operand, PrefetchBase};
 use std::fmt::Write;
 
 /// The registers for the input, the output, the partial sums, the next input and the next output.
@@ -21,11 +21,17 @@ const ARM_POINTERS: [&str; 5] = ["x0", "x1", "x2", "x3", "x4"];
 const INPUT_BASES: [&str; 4] = ["r8", "r9", "r10", "r11"];
 
 /// Adds `unsafe fn name(input, output, partials, next_input, next_output)`.
-pub(super) fn function(text: &mut Text, name: &str, tile: &Tile, form: &Form, syntax: &Syntax) {
+pub(super) fn function(
+    text: &mut Text,
+    name: &str,
+    function: &Function,
+    form: &Form,
+    syntax: &Syntax,
+) {
     let (width, cache) = (form.register_bytes, form.prefetching.cache);
     let mut assembler = Assembler { syntax, width, cache, lines: String::new() };
     assembler.prologue();
-    tile.instructions.iter().for_each(|instruction| assembler.instruction(instruction));
+    function.instructions.iter().for_each(|instruction| assembler.instruction(instruction));
     if let Syntax::Intel { epilogue: Some(epilogue), .. } = syntax {
         assembler.line(format_args!("{epilogue}"));
     }
@@ -34,7 +40,7 @@ pub(super) fn function(text: &mut Text, name: &str, tile: &Tile, form: &Form, sy
     text.lines(&format!("\nmacro_rules! {name}_assembly {{ () => {{ r\""));
     text.verbatim(&assembler.lines);
     text.verbatim("\" }; }\n");
-    // The tile overwrites registers that Windows expects a function to preserve. Declaring the
+    // The assembly overwrites registers that Windows expects a function to preserve. Declaring the
     // System V convention's clobbers makes the compiler save them there.
     let ([input, output, partials, next_input, next_output], abi) = match syntax {
         Syntax::Intel { .. } => (INTEL_POINTERS, "sysv64"),
@@ -154,7 +160,7 @@ impl Assembler<'_> {
                     Syntax::Arm => self.line(format_args!("str q{from}, {to}")),
                 }
             }
-            Instruction::Prefetch(stream, line) => self.prefetch(stream, CACHE_LINE * line),
+            Instruction::Prefetch(base, line) => self.prefetch(base, CACHE_LINE * line),
         }
     }
 
@@ -171,10 +177,10 @@ impl Assembler<'_> {
         }
     }
 
-    fn prefetch(&mut self, stream: Stream, offset: usize) {
-        let pointer = match stream {
-            Stream::Input => 3,
-            Stream::Output => 4,
+    fn prefetch(&mut self, base: PrefetchBase, offset: usize) {
+        let pointer = match base {
+            PrefetchBase::NextInput => 3,
+            PrefetchBase::NextOutput => 4,
         };
         let (intel, arm) = match self.cache {
             Cache::L1 => ("prefetcht0", "pldl1keep"),

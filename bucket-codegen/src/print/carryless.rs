@@ -97,17 +97,19 @@ impl Module<'_> {
                 text.block(&format!("for m in input.as_chunks::<{bytes}>().0"), |text| {
                     self.run(text, &self.code.group);
                 });
-                deferred().for_each(|power| text.line(&weigh(&format!("w{power}"), power)));
+                deferred().for_each(|power| text.line(&add_weighted(&format!("w{power}"), power)));
             });
             text.line(self.either("(p, count, [sum, low, high])", "(count, sum)"));
         });
     }
 
-    /// Unpacks the state. `moves` is `mut ` if the function hashes whole stripes, and else empty.
-    fn open_chain(&self, text: &mut Text, moves: &str) {
+    /// Unpacks the state. `mutable` is `mut ` if the function hashes whole stripes, and else empty.
+    fn open_chain(&self, text: &mut Text, mutable: &str) {
         text.line(&match self.code.chained {
-            true => format!("let ({moves}p, {moves}count, [mut sum, mut low, mut high]) = chain;"),
-            false => format!("let ({moves}count, mut sum) = chain;"),
+            true => {
+                format!("let ({mutable}p, {mutable}count, [mut sum, mut low, mut high]) = chain;")
+            }
+            false => format!("let ({mutable}count, mut sum) = chain;"),
         });
     }
 
@@ -119,10 +121,10 @@ impl Module<'_> {
             "close<const SITE: usize>(chain: Chain, key: &Key, input: &[u8]) -> [[u8; 16]; 1]",
         );
         self.function(text, comment, head, |text| {
-            let moves = if self.code.remainders.is_empty() { "" } else { "mut " };
-            self.open_chain(text, moves);
+            let mutable = if self.code.remainders.is_empty() { "" } else { "mut " };
+            self.open_chain(text, mutable);
             let group = self.code.group.stripes * STRIPE;
-            text.line(&format!("let {moves}rest = input.as_chunks::<{group}>().1;"));
+            text.line(&format!("let {mutable}rest = input.as_chunks::<{group}>().1;"));
             for run in &self.code.remainders {
                 let split = format!("rest.split_first_chunk::<{}>()", run.stripes * STRIPE);
                 text.block(&format!("if let Some((m, more)) = {split}"), |text| {
@@ -148,26 +150,30 @@ impl Module<'_> {
         }
     }
 
-    fn endings(&self, text: &mut Text, Endings { even, short, overhang, long }: &Endings) {
+    fn endings(
+        &self,
+        text: &mut Text,
+        Endings { no_units, one_unit, overhang, two_units }: &Endings,
+    ) {
         let key = |stripes| format!("let k = within(key, count * {STRIPE}, {});", stripes * STRIPE);
         let last_key = key(1 + usize::from(self.code.chained));
         let opening = format!("if m.len() > {UNIT} {{");
         text.nest(&opening, "} else if !m.is_empty() || count == 0 {", |text| {
             text.line(&last_key);
-            statements(text, long);
+            statements(text, two_units);
         });
         text.nest("", "} else {", |text| {
             text.line(&last_key);
             if !overhang.is_empty() {
                 text.block("if count > 0", |text| statements(text, overhang));
             }
-            statements(text, short);
+            statements(text, one_unit);
         });
         text.nest("", "}", |text| {
             text.line("// The input ends with a whole stripe.");
-            if !even.is_empty() {
+            if !no_units.is_empty() {
                 text.line(&key(1));
-                statements(text, even);
+                statements(text, no_units);
             }
         });
     }
@@ -203,10 +209,13 @@ fn statement(step: &Step) -> String {
             format!("{sum} = {add}({sum}, {});", list(vectors.iter().map(|vector| xor(vector))))
         }
         Step::AddWeighted(0) => "low = xor(low, sum);".into(),
-        Step::AddWeighted(power) => weigh("sum", power),
+        Step::AddWeighted(power) => add_weighted("sum", power),
         Step::Defer(power) => format!("w{power} = xor(w{power}, sum);"),
         Step::AddWeightedAfter(stripes) => {
-            format!("let power = (count + {stripes}).trailing_zeros(); {}", weigh("sum", "power"))
+            format!(
+                "let power = (count + {stripes}).trailing_zeros(); {}",
+                add_weighted("sum", "power")
+            )
         }
     }
 }
@@ -222,6 +231,6 @@ fn xor(operands: &[Operand]) -> String {
     format!("{name}({})", list(loads))
 }
 
-fn weigh(sum: &str, power: impl std::fmt::Display) -> String {
+fn add_weighted(sum: &str, power: impl std::fmt::Display) -> String {
     format!("low = xor(low, shift({sum}, {power})); high = xor(high, carry({sum}, {power}));")
 }

@@ -45,7 +45,7 @@ impl Printer<'_> {
 
     /// The arguments that `run_blocks` takes before its input, given the key table. A module with a
     /// table decides for itself which lengths to prefetch, so it is passed only the caller's hint.
-    pub(super) fn first_argument(&self, table: &str) -> String {
+    pub(super) fn leading_arguments(&self, table: &str) -> String {
         match self.kernel.key {
             Key::InCode => format!("input.len() >= {STREAMING_BYTES}"),
             _ => format!("{table}, false"),
@@ -53,7 +53,7 @@ impl Printer<'_> {
     }
 
     /// The same for input that is known to come from main memory.
-    pub(super) fn first_argument_from_memory(&self, table: &str) -> String {
+    pub(super) fn leading_arguments_from_memory(&self, table: &str) -> String {
         if matches!(self.kernel.key, Key::InCode) {
             "true".into()
         } else {

@@ -192,7 +192,7 @@ impl Printer<'_> {
 
     /// The methods of `BlockHash` that call the modules.
     fn methods(&self, table: &str, filled: impl Fn(&str, &[(&str, &str)]) -> String) -> String {
-        let first = self.first_argument(table);
+        let first = self.leading_arguments(table);
         let (inline, padded) = match self.kernel.takes_short_inputs() {
             true => ("#[inline]", format!("run_padded(self.backend, {table}, input, output);")),
             // Inlined, the copy of a block would enlarge the caller's stack frame.
@@ -207,7 +207,7 @@ impl Printer<'_> {
         };
         let parts = [
             ("first", &*first),
-            ("first_from_memory", &self.first_argument_from_memory(table)),
+            ("first_from_memory", &self.leading_arguments_from_memory(table)),
             ("inline", inline),
             ("padded", &padded),
             ("backend", &backend),

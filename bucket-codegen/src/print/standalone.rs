@@ -91,7 +91,7 @@ impl Printer<'_> {
                 ("log2_epsilon", &format!("{:?}", family.bound().epsilon.log2())),
                 ("key_id", self.key_id.unwrap_or_default()),
                 ("scratch_bytes", &self.answers.scratch_bytes().to_string()),
-                ("first", &self.first_argument("&KEY.0")),
+                ("first", &self.leading_arguments("&KEY.0")),
                 (
                     "test_key",
                     if matches!(kernel.key, Key::Table(_)) { "&super::KEY.0, " } else { "" },

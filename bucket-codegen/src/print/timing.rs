@@ -45,7 +45,7 @@ impl Printer<'_> {
             true => "run_padded(backend, &KEY.0, input, output);",
             false => "hash_copy(backend, input, output);",
         };
-        let first = self.first_argument_from_memory("&KEY.0");
+        let first = self.leading_arguments_from_memory("&KEY.0");
         let values = [("first_from_memory", &*first), ("padded", padded)];
         text.fill(include_str!("templates/standalone_timing.txt"), &values);
     }

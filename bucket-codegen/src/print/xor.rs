@@ -1,12 +1,13 @@
 //! Prints a vector module of a bucket, cage or grid kernel.
 //!
 //! The module has two submodules, `in_cache` and `from_memory`, and each is complete in itself. It
-//! has a list of tiles, a loop that calls them for every block, and the tiles' assembly.
+//! has a list of functions, a loop that calls them for every block, and the functions' assembly. The
+//! printed text calls each function a *tile*, after the piece of the block that it reads.
 
 use super::primitives::with_primitives;
 use super::text::{Text, written};
 use super::{Linkage, assembly, target_feature};
-use crate::schedule::xor::{Form, Tile, VectorCode, Walk};
+use crate::schedule::xor::{Form, Function, VectorCode, Walk};
 
 pub(super) fn module(text: &mut Text, code: &VectorCode, linkage: &Linkage) {
     let features = target_feature(code.isa);
@@ -23,11 +24,11 @@ pub(super) fn module(text: &mut Text, code: &VectorCode, linkage: &Linkage) {
                 Walk::Interleaved { .. } => code.isa.primitives,
             };
             with_primitives(text, linkage, files, &rust);
-            for (index, tile) in form.tiles.iter().enumerate() {
+            for (index, function) in form.functions.iter().enumerate() {
                 assembly::function(
                     text,
                     &format!("tile{index}"),
-                    tile,
+                    function,
                     form,
                     &code.assembly.syntax,
                 );
@@ -36,10 +37,10 @@ pub(super) fn module(text: &mut Text, code: &VectorCode, linkage: &Linkage) {
     }
 }
 
-/// Adds the sizes and the list of tiles.
+/// Adds the sizes and the list of functions.
 fn constants(text: &mut Text, code: &VectorCode, form: &Form) {
-    let entry = |(index, tile): (usize, &Tile)| {
-        format!("(tile{index}, {}, {}),", tile.words.start, tile.words.len())
+    let entry = |(index, function): (usize, &Function)| {
+        format!("(tile{index}, {}, {}),", function.words.start, function.words.len())
     };
     text.fill(
         include_str!("templates/xor_form.txt"),
@@ -47,13 +48,13 @@ fn constants(text: &mut Text, code: &VectorCode, form: &Form) {
             ("word_bytes", &code.shape.word_bytes.to_string()),
             ("words", &code.shape.words.to_string()),
             ("buckets", &code.shape.buckets.to_string()),
-            ("tiles", &written(|text| text.wrapped(form.tiles.iter().enumerate().map(entry)))),
+            ("tiles", &written(|text| text.wrapped(form.functions.iter().enumerate().map(entry)))),
             ("input_distance", &form.prefetching.input_distance.to_string()),
         ],
     );
 }
 
-/// Adds `run`, the loop that calls the tiles.
+/// Adds `run`, the loop that calls the functions.
 fn walk(text: &mut Text, form: &Form, features: &str) {
     match &form.walk {
         Walk::InPlace { width, partial_bytes } => text.fill(

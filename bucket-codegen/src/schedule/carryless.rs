@@ -66,15 +66,15 @@ pub(crate) struct Run {
 /// The code for what follows the input's whole stripes. A *unit* is half a stripe.
 pub(crate) struct Endings {
     /// For an input that has no further bytes.
-    pub(crate) even: Vec<Step>,
+    pub(crate) no_units: Vec<Step>,
     /// For up to one more unit.
-    pub(crate) short: Vec<Step>,
-    /// Runs before `short` if the input has at least one whole stripe. With the chain code, the
+    pub(crate) one_unit: Vec<Step>,
+    /// Runs before `one_unit` if the input has at least one whole stripe. With the chain code, the
     /// second unit of the previous stripe is still multiplied in the last stripe, even though the
     /// message has no bytes in that unit. Empty without the chain code.
     pub(crate) overhang: Vec<Step>,
     /// For more than one unit.
-    pub(crate) long: Vec<Step>,
+    pub(crate) two_units: Vec<Step>,
 }
 
 pub(crate) struct Code {
@@ -173,11 +173,11 @@ impl Scheduler {
 
     /// The number of earlier stripes is a multiple of twice `stripes`, so every weight is a constant.
     fn remainder(&self, stripes: usize) -> Run {
-        let weighed = |stripe: usize| {
+        let weighted = |stripe: usize| {
             let weight = Step::AddWeighted((stripe + 1).trailing_zeros());
             self.stripe(stripe).into_iter().chain(self.if_chained(weight))
         };
-        Run { stripes, steps: (0..stripes).flat_map(weighed).collect() }
+        Run { stripes, steps: (0..stripes).flat_map(weighted).collect() }
     }
 
     fn stripe(&self, stripe: usize) -> Vec<Step> {
@@ -193,10 +193,10 @@ impl Scheduler {
             self.if_chained(steps).unwrap_or_default()
         };
         Endings {
-            even: carried(Sum::Closing, 0..STRIPE),
-            short: self.last_stripe(UNIT),
+            no_units: carried(Sum::Closing, 0..STRIPE),
+            one_unit: self.last_stripe(UNIT),
             overhang: carried(Sum::Running, UNIT..STRIPE),
-            long: self.last_stripe(STRIPE),
+            two_units: self.last_stripe(STRIPE),
         }
     }
 

@@ -117,9 +117,9 @@ impl Space {
         let units = self.message_bytes.div_ceil(unit);
         let near = |bits: u32| {
             let blocks = self.message_bytes.div_ceil(1 << bits);
-            let even = units.div_ceil(blocks);
-            let exact = (even / 2 + 1..=even).rfind(|&length| units.is_multiple_of(length));
-            [Some(even), Some(even.next_multiple_of(group)), exact]
+            let share = units.div_ceil(blocks);
+            let exact = (share / 2 + 1..=share).rfind(|&length| units.is_multiple_of(length));
+            [Some(share), Some(share.next_multiple_of(group)), exact]
         };
         let mut lengths: Vec<usize> = BLOCK_BITS.flat_map(near).flatten().collect();
         lengths.sort_unstable();

@@ -48,8 +48,8 @@ impl Clnh {
         )
     }
 
-    fn open_chain(&self, text: &mut Reader, moves: bool) -> Checked {
-        match moves {
+    fn open_chain(&self, text: &mut Reader, is_mutable: bool) -> Checked {
+        match is_mutable {
             true => self.either(
                 text,
                 "let (mut p, mut count, [mut sum, mut low, mut high]) = chain;",
@@ -142,7 +142,7 @@ impl Clnh {
             text.expect("if count > 0 {", &[])?;
             let mut part = Part::new(layout, 0, 0);
             part.statements(text, key_bytes)?;
-            part.has_added_unweighed(UNIT..STRIPE)?;
+            part.has_added_unweighted(UNIT..STRIPE)?;
             part.has_closed(0..0)?;
             text.expect("}", &[])?;
         }
@@ -152,7 +152,7 @@ impl Clnh {
             text.expect(KEY, &[STRIPE])?;
             let mut part = Part::new(layout, 0, 0);
             part.statements(text, STRIPE)?;
-            part.has_added_unweighed(0..0)?;
+            part.has_added_unweighted(0..0)?;
             part.has_closed(0..STRIPE)?;
         }
         text.expect("}", &[])

@@ -35,7 +35,7 @@ pub(super) enum Power {
 
 /// What is added to one half of Q. There is a set for each constant power of x, and a last one for
 /// the power that the variable `power` holds.
-type Weighed = [Set; POWERS + 1];
+type Weighted = [Set; POWERS + 1];
 
 pub(super) struct Part {
     layout: Layout,
@@ -51,8 +51,8 @@ pub(super) struct Part {
     sum: Set,
     closing: Set,
     deferred: [Option<Set>; POWERS],
-    low: Weighed,
-    high: Weighed,
+    low: Weighted,
+    high: Weighted,
 }
 
 impl Part {
@@ -130,7 +130,7 @@ impl Part {
         }
     }
 
-    /// Reads a weight's exponent, and returns its index in a `Weighed`.
+    /// Reads a weight's exponent, and returns its index in a `Weighted`.
     fn place(&self, text: &mut Reader) -> Checked<usize> {
         if text.eat("power));") {
             return self.power.map(|_| POWERS).ok_or(UNDEFINED);
@@ -220,14 +220,14 @@ impl Part {
     }
 
     /// Requires that the sum has gained the products of `bytes`, and that Q is unchanged.
-    pub(super) fn has_added_unweighed(&self, bytes: Range<usize>) -> Checked {
+    pub(super) fn has_added_unweighted(&self, bytes: Range<usize>) -> Checked {
         self.compare(bytes, [0; POWERS + 1])
     }
 
-    fn compare(&self, bytes: Range<usize>, weighed: Weighed) -> Checked {
+    fn compare(&self, bytes: Range<usize>, weighted: Weighted) -> Checked {
         require(self.sum == EARLIER | self.set(bytes), "a product is missing, or repeated")?;
         // Multiplying by x^0 carries nothing out of a word.
-        let is_right = self.low == weighed && self.high[1..] == weighed[1..];
+        let is_right = self.low == weighted && self.high[1..] == weighted[1..];
         require(is_right, "a weight is not the definition's")
     }
 
@@ -237,6 +237,6 @@ impl Part {
     }
 }
 
-fn fixed(half: &mut Weighed, power: usize) -> Checked<&mut Set> {
+fn fixed(half: &mut Weighted, power: usize) -> Checked<&mut Set> {
     half[..POWERS].get_mut(power).ok_or("a weight is not the definition's")
 }

@@ -139,7 +139,7 @@ fn every_kind_of_output_parses_and_has_exactly_the_primitives_that_it_calls() {
     ] {
         let baked = Kernel::new(notation).seed(&[7; 32]);
         let mut with_stub = baked.clone();
-        with_stub.takes_stub = true;
+        with_stub.writes_stub = true;
         let keyed = baked.clone().run_time_key();
         for kernel in [with_stub.clone().standalone(), with_stub, baked.clone().portable(), keyed] {
             let generated = kernel.generate().unwrap();

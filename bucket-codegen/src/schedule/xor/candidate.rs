@@ -3,8 +3,7 @@
 //! The block is split into *tiles* of consecutive words, and each tile becomes one or more
 //! functions. If a word is wider than a vector instruction, each function is called once for each
 //! slice of the word, with its pointers advanced. The repeated calls are fast only if the
-//! function's code and words are still cached, so a long tile is split into several functions. From
-//! here on, `tiles` and `Tile` have one entry for each function.
+//! function's code and words are still cached, so a long tile is split into several functions.
 
 use super::instructions::Sequence;
 use super::scheduler::Scheduler;
@@ -35,7 +34,7 @@ pub(super) struct Candidate {
     /// The most words in a tile.
     pub(super) tile_words: usize,
     /// Each function's words and instructions, in the order that they run.
-    pub(super) tiles: Vec<(Range<usize>, Sequence)>,
+    pub(super) functions: Vec<(Range<usize>, Sequence)>,
 }
 
 impl Candidate {
@@ -66,7 +65,7 @@ impl Candidate {
         let registers = (isa.registers - usize::from(!assembly.xors_from_memory)) / vectors;
         let mut scheduler = Scheduler::new(graph, registers, assembly.has_xor3);
         let function_length = if is_repeated { REPEATED_INSTRUCTIONS } else { usize::MAX };
-        let mut tiles = Vec::new();
+        let mut functions = Vec::new();
         for first in (0..words).step_by(tile_words) {
             let tile = first..words.min(first + tile_words);
             match schedule {
@@ -76,13 +75,13 @@ impl Candidate {
                 _ => by_bucket::grouped(&mut scheduler, tile.clone()),
             }
             let functions = scheduler.finish_tile().split(function_length);
-            tiles.extend(functions.into_iter().map(|function| (tile.clone(), function)));
+            functions.extend(functions.into_iter().map(|function| (tile.clone(), function)));
         }
-        Self { schedule, width, tile_words, tiles }
+        Self { schedule, width, tile_words, functions }
     }
 
-    /// The sum of `count` over all tiles.
+    /// The sum of `count` over all functions.
     pub(super) fn total(&self, count: fn(&Sequence) -> usize) -> usize {
-        self.tiles.iter().map(|(_, sequence)| count(sequence)).sum()
+        self.functions.iter().map(|(_, sequence)| count(sequence)).sum()
     }
 }

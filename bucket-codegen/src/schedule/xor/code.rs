@@ -16,26 +16,26 @@ pub(crate) struct VectorCode {
     pub(crate) from_memory: Form,
 }
 
-/// Complete code for hashing blocks: a list of tiles, and the loop that calls them.
+/// Complete code for hashing blocks: a list of functions, and the loop that calls them.
 pub(crate) struct Form {
     /// How many bytes of each machine register the instructions use.
     pub(crate) register_bytes: usize,
     pub(crate) walk: Walk,
     /// All its distances are zero in a form that does not prefetch.
     pub(crate) prefetching: Prefetching,
-    pub(crate) tiles: Vec<Tile>,
+    pub(crate) functions: Vec<Function>,
 }
 
 /// One function of straight-line assembly, and the words of the block that it may read.
-pub(crate) struct Tile {
+pub(crate) struct Function {
     pub(crate) words: Range<usize>,
     pub(crate) instructions: Vec<Instruction<Operand>>,
 }
 
-/// How the loop around the tiles gives them their words.
+/// How the loop around the functions gives them their words.
 pub(crate) enum Walk {
-    /// Words of 128 bits or more are read directly from the input. A tile is called once for each
-    /// `width` bytes of a word.
+    /// Words of 128 bits or more are read directly from the input. A function is called once for
+    /// each `width` bytes of a word.
     InPlace {
         width: usize,
         /// The stack space for unfinished buckets.
@@ -53,17 +53,17 @@ pub(crate) enum Walk {
     },
 }
 
-/// What the tiles prefetch. All lengths are in bytes.
+/// What the functions prefetch. All lengths are in bytes.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Prefetching {
     pub(crate) cache: Cache,
-    /// The distance from the start of a block to the first input that its tiles prefetch.
+    /// The distance from the start of a block to the first input that its functions prefetch.
     pub(crate) input_distance: usize,
-    /// How much input each call of a tile prefetches.
+    /// How much input each call of a function prefetches.
     pub(crate) input_share: usize,
-    /// The distance from the start of a result to the first output that its tiles prefetch.
+    /// The distance from the start of a result to the first output that its functions prefetch.
     pub(crate) output_distance: usize,
-    /// How much output each call of a tile prefetches.
+    /// How much output each call of a function prefetches.
     pub(crate) output_share: usize,
 }
 
@@ -75,7 +75,7 @@ pub(crate) enum Cache {
     L2,
 }
 
-/// The buffers that a tile loads from and stores to.
+/// The buffers that a function loads from and stores to.
 #[derive(Clone, Copy)]
 pub(crate) enum Buffer {
     Input,

@@ -27,7 +27,7 @@ pub(super) fn estimate(
     isa: &Isa,
     assembly: &Assembly,
 ) -> usize {
-    let calls_per_tile = (shape.word_bytes / candidate.width).max(1);
+    let calls_per_function = (shape.word_bytes / candidate.width).max(1);
     let vectors = candidate.width.div_ceil(isa.vector_bytes);
     let mut instructions = candidate.total(|sequence| sequence.instructions.len());
     if !assembly.xors_from_memory {
@@ -49,7 +49,7 @@ pub(super) fn estimate(
     };
     let evicted_lines = later_tiles * shape.buckets * stride / CACHE_LINE;
 
-    (instructions + accesses) * vectors * calls_per_tile
+    (instructions + accesses) * vectors * calls_per_function
         + (instructions * vectors).saturating_sub(DECODED_INSTRUCTIONS)
         + MISS * (misses + evicted_lines)
         + LINE * shape.words * stride / CACHE_LINE

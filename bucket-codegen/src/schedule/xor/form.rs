@@ -8,8 +8,8 @@
 //! caller to read.
 
 use super::candidate::Candidate;
-use super::code::{Cache, Form, Prefetching, Tile, Walk};
-use super::instructions::{Sequence, Stream};
+use super::code::{Cache, Form, Function, Prefetching, Walk};
+use super::instructions::{PrefetchBase, Sequence};
 use super::placement::{Partials, Placement};
 use crate::Schedule;
 use crate::isa::{Assembly, CACHE_LINE, Isa};
@@ -32,7 +32,7 @@ pub(super) fn from_memory(candidate: &Candidate, shape: Shape, isa: &Isa, asm: &
 fn prefetching(candidate: &Candidate, shape: Shape) -> Prefetching {
     let (block, result) = (shape.words * shape.word_bytes, shape.buckets * shape.word_bytes);
     if candidate.schedule == Schedule::Interleaved {
-        // The loop around the tiles prefetches the results, and half of the input.
+        // The loop around the functions prefetches the results, and half of the input.
         let batch = shape.words * candidate.width;
         return Prefetching {
             input_distance: batch.max(FAR_PREFETCH_BYTES),
@@ -40,7 +40,7 @@ fn prefetching(candidate: &Candidate, shape: Shape) -> Prefetching {
             ..Prefetching::default()
         };
     }
-    let calls = candidate.tiles.len() * shape.word_bytes / candidate.width;
+    let calls = candidate.functions.len() * shape.word_bytes / candidate.width;
     let (cache, least_distance, input_distance) = match candidate.schedule {
         // The first call of a repeated tile reads all of the tile's cache lines.
         Schedule::Method1 if shape.word_bytes > candidate.width => {
@@ -66,7 +66,8 @@ fn form(
     prefetching: Prefetching,
 ) -> Form {
     let (width, word_bytes) = (candidate.width, shape.word_bytes);
-    let spilled = || candidate.tiles.iter().flat_map(|(_, sequence)| sequence.spilled_buckets());
+    let spilled =
+        || candidate.functions.iter().flat_map(|(_, sequence)| sequence.spilled_buckets());
     let (partials, partial_bytes) = match (candidate.schedule, spilled().min().zip(spilled().max()))
     {
         // Method 1 soon touches every bucket, so a second buffer would only take cache space.
@@ -83,19 +84,22 @@ fn form(
         _ => Walk::InPlace { width, partial_bytes },
     };
     let placement = Placement { isa, assembly, width, stride: width.max(word_bytes), partials };
-    let tile = |(words, sequence): &(Range<usize>, Sequence)| {
+    let function = |(words, sequence): &(Range<usize>, Sequence)| {
         let input_bytes = match walk {
             Walk::InPlace { .. } => prefetching.input_share,
             // The last tile may be shorter than the others.
             Walk::Interleaved { .. } => prefetching.input_share.min(words.len() * width / 2),
         };
         let sequence = sequence
-            .with_prefetches(Stream::Input, input_bytes.div_ceil(CACHE_LINE))
-            .with_prefetches(Stream::Output, prefetching.output_share.div_ceil(CACHE_LINE));
-        Tile { words: words.clone(), instructions: placement.place(&sequence) }
+            .with_prefetches(PrefetchBase::NextInput, input_bytes.div_ceil(CACHE_LINE))
+            .with_prefetches(
+                PrefetchBase::NextOutput,
+                prefetching.output_share.div_ceil(CACHE_LINE),
+            );
+        Function { words: words.clone(), instructions: placement.place(&sequence) }
     };
-    let tiles = candidate.tiles.iter().map(tile).collect();
-    Form { register_bytes: width.min(isa.vector_bytes), walk, prefetching, tiles }
+    let functions = candidate.functions.iter().map(function).collect();
+    Form { register_bytes: width.min(isa.vector_bytes), walk, prefetching, functions }
 }
 
 /// The exchanges that transpose a square of `lanes` rows of `lanes` words. The first round exchanges

@@ -26,16 +26,16 @@ pub(crate) enum Instruction<P> {
     /// `a = a ^ b ^ place`
     Xor3(usize, usize, P),
     /// Prefetches the cache line with this number.
-    Prefetch(Stream, usize),
+    Prefetch(PrefetchBase, usize),
 }
 
-/// Which of a tile's two prefetch pointers a line is counted from.
+/// Which of a function's two prefetch pointers a line is counted from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Stream {
+pub(crate) enum PrefetchBase {
     /// The input that will be read next.
-    Input,
+    NextInput,
     /// The output that will be written next.
-    Output,
+    NextOutput,
 }
 
 impl<P: Copy> Instruction<P> {
@@ -120,12 +120,12 @@ impl Sequence {
 
     /// A copy with prefetches of the first `lines` cache lines spread evenly through it. A CPU can
     /// wait for only a few lines at a time, so a burst of prefetches would stall it.
-    pub(super) fn with_prefetches(&self, stream: Stream, lines: usize) -> Self {
+    pub(super) fn with_prefetches(&self, base: PrefetchBase, lines: usize) -> Self {
         let total = self.instructions.len() as u64;
         let (mut instructions, mut line) = (Vec::with_capacity(total as usize + lines), 0);
         for (done, instruction) in (1..).zip(&self.instructions) {
             while line as u64 * total < done * lines as u64 {
-                instructions.push(Instruction::Prefetch(stream, line));
+                instructions.push(Instruction::Prefetch(base, line));
                 line += 1;
             }
             instructions.push(instruction.clone());

@@ -28,8 +28,8 @@ mod placement;
 mod portable;
 mod scheduler;
 
-pub(crate) use code::{Buffer, Cache, Form, Operand, Tile, VectorCode, Walk};
-pub(crate) use instructions::{Instruction, Stream};
+pub(crate) use code::{Buffer, Cache, Form, Function, Operand, VectorCode, Walk};
+pub(crate) use instructions::{Instruction, PrefetchBase};
 pub(crate) use portable::{Fetch, PortableCode, Statement};
 
 use super::{Code, Facts, Schedule};
@@ -92,7 +92,7 @@ pub(super) fn schedule(
     if from_memory.schedule != in_cache.schedule {
         reason += &format!("; input from memory takes {}", from_memory.schedule);
     }
-    let instructions = || code.in_cache.tiles.iter().flat_map(|tile| &tile.instructions);
+    let instructions = || code.in_cache.functions.iter().flat_map(|it| &it.instructions);
     let facts = Facts {
         schedule: in_cache.schedule,
         reason,

@@ -50,7 +50,7 @@ impl Placement<'_> {
                     Store(to, from) => placed.push(Store(operand(to), register(from))),
                     Xor(to, a, b) => self.xor(&mut placed, register(to), register(a), operand(b)),
                     Xor3(to, a, b) => placed.push(Xor3(register(to), register(a), operand(b))),
-                    Prefetch(stream, line) if vector == 0 => placed.push(Prefetch(stream, line)),
+                    Prefetch(base, line) if vector == 0 => placed.push(Prefetch(base, line)),
                     Prefetch(..) => {}
                 }
             }

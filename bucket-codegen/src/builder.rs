@@ -1,7 +1,7 @@
 //! The `build.rs` interface.
 
 use crate::key::{KeyBytes, KeySource};
-use crate::pipeline::{self, Request};
+use crate::pipeline;
 use crate::print::{Declaration, Linkage, Timing};
 use crate::{Error, ErrorKind, Generated, Schedule, syntax};
 use bucket_core::__support::Supported;
@@ -28,8 +28,8 @@ pub struct Kernel {
     visibility: String,
     runtime: String,
     pub(crate) key: Option<KeySource>,
-    schedule: Option<String>,
-    backends: Vec<Backend>,
+    pub(crate) schedule: Option<String>,
+    pub(crate) backends: Vec<Backend>,
     standalone: bool,
     /// Set while the kernel is written into `OUT_DIR`, where rustdoc's stub can go too.
     pub(crate) writes_stub: bool,
@@ -150,23 +150,23 @@ impl Kernel {
             ..Declaration::default()
         };
         let visibility = if declaration.visibility == "pub(crate)" { "pub(crate)" } else { "pub" };
-        self.generate_as(match self.standalone {
-            true => Linkage::Standalone { visibility, timing: None },
-            false => Linkage::Linked(declaration),
-        })
+        match self.standalone {
+            true => pipeline::run(self, &Linkage::Standalone { visibility, timing: None }),
+            false => self.generate_declared(declaration),
+        }
     }
 
     /// For the macros. They have parsed the declaration already, so it is not checked here.
     #[doc(hidden)]
     pub fn generate_declared(&self, declaration: Declaration) -> Result<Generated, Error> {
-        self.generate_as(Linkage::Linked(declaration))
+        pipeline::run(self, &Linkage::Linked(declaration))
     }
 
     /// For the runtime's own kernels.
     #[doc(hidden)]
     pub fn generate_for_runtime(self) -> Result<Generated, Error> {
         let name = self.name.clone();
-        self.run_time_key().generate_as(Linkage::Runtime { name })
+        pipeline::run(&self.run_time_key(), &Linkage::Runtime { name })
     }
 
     /// For the search and `bucket-race`: a standalone kernel in which only the code that this
@@ -180,18 +180,7 @@ impl Kernel {
         let backend = Supported::new(backend)
             .map_err(|error| Error::new(ErrorKind::Option, error.to_string()))?;
         let timing = Some(Timing { backend, with_portable });
-        self.generate_as(Linkage::Standalone { visibility: "pub", timing })
-    }
-
-    fn generate_as(&self, linkage: Linkage) -> Result<Generated, Error> {
-        pipeline::run(&Request {
-            notation: &self.notation,
-            key: self.key.as_ref(),
-            schedule: self.schedule.as_deref(),
-            backends: &self.backends,
-            linkage,
-            writes_stub: self.writes_stub,
-        })
+        pipeline::run(self, &Linkage::Standalone { visibility: "pub", timing })
     }
 
     pub(crate) fn key_path(&self) -> Option<&Path> {

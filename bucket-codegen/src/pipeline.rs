@@ -2,41 +2,30 @@
 
 use crate::answers::Answers;
 use crate::check::check;
-use crate::key::{KeySource, key_error};
+use crate::key::key_error;
 use crate::lower::Lowered;
 use crate::print::{Linkage, Printer, Rustdoc, Stub};
 use crate::report::{Generated, Report};
 use crate::schedule::Scheduled;
-use crate::{Error, ErrorKind, Schedule, parse_family};
+use crate::{Error, ErrorKind, Kernel, Schedule, parse_family};
 use bucket_core::__generator::MacKernel;
-use bucket_core::Backend;
 
-/// What to generate.
-pub(crate) struct Request<'a> {
-    pub(crate) notation: &'a str,
-    pub(crate) key: Option<&'a KeySource>,
-    pub(crate) schedule: Option<&'a str>,
-    pub(crate) backends: &'a [Backend],
-    pub(crate) linkage: Linkage,
-    /// Whether the caller will write a stub for rustdoc into `OUT_DIR`, if the key is baked in.
-    pub(crate) writes_stub: bool,
-}
-
-pub(crate) fn run(request: &Request<'_>) -> Result<Generated, Error> {
+/// Generates the kernel that `request` describes, as part of `linkage`.
+pub(crate) fn run(request: &Kernel, linkage: &Linkage) -> Result<Generated, Error> {
     // 1. The notation names a family.
-    let mac = MacKernel::named(request.notation);
-    let family = mac.map_or_else(|| parse_family(request.notation), |mac| Ok(mac.family))?;
-    let schedules = match request.schedule {
+    let mac = MacKernel::named(&request.notation);
+    let family = mac.map_or_else(|| parse_family(&request.notation), |mac| Ok(mac.family))?;
+    let schedules = match &request.schedule {
         Some(name) => &[Schedule::find(&family, name)?],
         None => Schedule::for_family(&family),
     };
 
     // 2. The key picks one of its members.
-    let source = request.key.ok_or_else(|| {
+    let source = request.key.as_ref().ok_or_else(|| {
         key_error("no key was given; call `key_file`, `key_env`, `seed` or `run_time_key`")
     })?;
     let key = source.load(&family, mac)?;
-    if key.is_none() && matches!(request.linkage, Linkage::Standalone { .. }) {
+    if key.is_none() && matches!(linkage, Linkage::Standalone { .. }) {
         let message = "a standalone kernel has its key baked in; give a key, or drop `standalone`";
         return Err(Error::new(ErrorKind::Option, message));
     }
@@ -49,15 +38,14 @@ pub(crate) fn run(request: &Request<'_>) -> Result<Generated, Error> {
     // 4. In which order, on each instruction set.
     // The MACs process each block's result while they hash the next block. The results of a batch
     // would arrive all at once and stall them, so their kernels have none.
-    let may_batch = !matches!(request.linkage, Linkage::Runtime { .. });
+    let may_batch = !matches!(linkage, Linkage::Runtime { .. });
     let kernel =
-        Scheduled::new(&family, &lowered, material, schedules, request.backends, may_batch);
+        Scheduled::new(&family, &lowered, material, schedules, &request.backends, may_batch);
 
     // 5. What its self-test must find.
     let answers = Answers::new(&family, hash, kernel.largest_batch());
 
     // 6. The text.
-    let linkage = &request.linkage;
     let print = |rustdoc: Rustdoc<'_>| {
         Printer { kernel: &kernel, answers: &answers, key_id, linkage, rustdoc }.print()
     };

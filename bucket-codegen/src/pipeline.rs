@@ -6,7 +6,7 @@ use crate::key::key_error;
 use crate::lower::Lowered;
 use crate::print::{Linkage, Printer, Rustdoc, Stub};
 use crate::report::{Generated, Report};
-use crate::schedule::Scheduled;
+use crate::schedule::{Module, Scheduled};
 use crate::{Error, ErrorKind, Kernel, Schedule, parse_family};
 use bucket_core::__generator::MacKernel;
 
@@ -56,11 +56,9 @@ pub(crate) fn run(request: &Kernel, linkage: &Linkage) -> Result<Generated, Erro
     };
 
     // 7. The text, read back and compared with the definition.
-    let checked = check(&source, &family, material)
-        .and_then(|coverage| {
-            kernel.modules.iter().map(|module| coverage.of(module.name())).collect()
-        })
-        .map_err(|fault| fault.into_error(&family))?;
+    let modules: Vec<&str> = kernel.modules.iter().map(Module::name).collect();
+    let checked =
+        check(&source, &family, material, &modules).map_err(|fault| fault.into_error(&family))?;
 
     let report = Report::new(&lowered, &kernel, key_id, source.len(), checked);
     Ok(Generated::new(source, stub, report))

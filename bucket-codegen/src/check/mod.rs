@@ -17,6 +17,7 @@ use bucket_core::__generator::{Parameters, parameters};
 use bucket_core::Family;
 use key_table::{KeyTable, symbols};
 use reader::Reader;
+use std::collections::BTreeMap;
 
 /// What went wrong is a constant, and so cannot show the key.
 type Checked<T = ()> = Result<T, &'static str>;
@@ -57,21 +58,6 @@ fn definition(family: &Family, key: Option<&[u8]>) -> Checked<Option<Box<dyn Def
     }))
 }
 
-/// What the check covered in each module.
-pub(crate) struct Coverage(Vec<(String, String)>);
-
-impl Coverage {
-    /// What was covered in the module `name`. It is a fault if the text has no such module.
-    pub(crate) fn of(&self, name: &str) -> Result<String, Fault> {
-        let found = self.0.iter().find(|(module, _)| module == name);
-        found.map(|(_, covered)| covered.clone()).ok_or_else(|| Fault {
-            module: Some(name.into()),
-            reason: "it is missing",
-            expected: None,
-        })
-    }
-}
-
 /// Why a kernel was refused. It holds nothing that the key decides.
 #[derive(Debug)]
 pub(crate) struct Fault {
@@ -101,13 +87,15 @@ impl Fault {
 }
 
 /// Checks that `text` computes `family` under `key_material`, or under every key if there is none.
+/// Returns what was covered in each of `modules`, all of which the text must have.
 pub(crate) fn check(
     text: &str,
     family: &Family,
     key_material: Option<&[u8]>,
-) -> Result<Coverage, Fault> {
+    modules: &[&str],
+) -> Result<Vec<String>, Fault> {
     let (mut text, mut module) = (Reader::new(text), None);
-    read_kernel(&mut text, &mut module, family, key_material).map_err(|reason| Fault {
+    read_kernel(&mut text, &mut module, family, key_material, modules).map_err(|reason| Fault {
         module: module.map(String::from),
         reason,
         expected: text.expected(reason),
@@ -120,9 +108,10 @@ fn read_kernel<'a>(
     module: &mut Option<&'a str>,
     family: &Family,
     key: Option<&[u8]>,
-) -> Checked<Coverage> {
+    wanted: &[&'a str],
+) -> Checked<Vec<String>> {
     let definition = definition(family, key)?;
-    let (mut table, mut covered) = (KeyTable::Missing, Vec::new());
+    let (mut table, mut covered) = (KeyTable::Missing, BTreeMap::new());
     while text.skip_to_line(b'p') {
         if text.eat("pub(crate) static KEY: Aligned = Aligned(*b\"") {
             require(key.is_some(), "a key is baked in, though none was given")?;
@@ -135,12 +124,11 @@ fn read_kernel<'a>(
             *module = Some(name);
             text.expect("{", &[])?;
             let definition = definition.as_ref().ok_or("it has code, though no key was given")?;
-            covered.push((name.to_owned(), definition.check_module(name, text, &table)?));
+            covered.insert(name, definition.check_module(name, text, &table)?);
             *module = None;
         }
         text.skip_line();
     }
-    let has_portable_code = covered.iter().any(|(name, _)| name == "portable");
-    require(has_portable_code || definition.is_none(), "it has no portable code")?;
-    Ok(Coverage(covered))
+    require(covered.contains_key("portable") || definition.is_none(), "it has no portable code")?;
+    wanted.iter().map(|&name| covered.remove(module.insert(name)).ok_or("it is missing")).collect()
 }

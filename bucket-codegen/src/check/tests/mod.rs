@@ -67,7 +67,7 @@ impl Case {
     }
 
     fn passes(&self, text: &str) -> bool {
-        check(text, &self.family, self.is_baked.then_some(&self.material)).is_ok()
+        check(text, &self.family, self.is_baked.then_some(&self.material), &[]).is_ok()
     }
 
     fn is_xor(&self) -> bool {
@@ -253,8 +253,8 @@ fn a_fault_is_ours_and_shows_nothing_of_the_key() {
         let case = Case::new(notation, true);
         let source = case.kernel().source().unwrap();
         let [error, other] = [8, 9].map(|seed| {
-            let fault = check(&source, &case.family, Some(&case.model.expand(&[seed; 32])));
-            fault.err().expect("the kernel has another key").into_error(&case.family)
+            let fault = check(&source, &case.family, Some(&case.model.expand(&[seed; 32])), &[]);
+            fault.expect_err("the kernel has another key").into_error(&case.family)
         });
         assert_eq!((error.kind(), error.to_string()), (ErrorKind::Check, other.to_string()));
         for words in [
@@ -265,8 +265,9 @@ fn a_fault_is_ours_and_shows_nothing_of_the_key() {
         ] {
             assert!(error.to_string().contains(words), "{error}");
         }
-        assert!(check(&source, &case.family, None).is_err() && !case.passes(""));
-        assert!(check(&source, &case.family, Some(&case.material)).unwrap().of("other").is_err());
+        assert!(check(&source, &case.family, None, &[]).is_err() && !case.passes(""));
+        let has = |name| check(&source, &case.family, Some(&case.material), &[name]).is_ok();
+        assert!(has("portable") && !has("other"));
     }
 }
 
@@ -299,7 +300,7 @@ fn assembly_must_keep_to_its_buffers_registers_and_features() {
         let (before, after) = source.split_at(source.find(&format!("mod {module} {{")).unwrap());
         let text =
             before.to_owned() + &after.replacen("r\"\n", &format!("r\"\n{instructions}\n"), 1);
-        let fault = check(&text, &case.family, Some(&case.material)).err().expect(instructions);
+        let fault = check(&text, &case.family, Some(&case.material), &[]).expect_err(instructions);
         assert!(fault.reason.contains(reason), "{instructions}: {fault:?}");
     }
 }

@@ -24,7 +24,7 @@ const INPUT_BASES: [&str; 4] = ["r8", "r9", "r10", "r11"];
 pub(super) fn function(
     text: &mut Text,
     name: &str,
-    function: &Function,
+    function: &Function<Operand>,
     form: &Form,
     syntax: &Syntax,
 ) {

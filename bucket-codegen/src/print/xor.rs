@@ -39,7 +39,7 @@ pub(super) fn module(text: &mut Text, code: &VectorCode, linkage: &Linkage) {
 
 /// Adds the sizes and the list of functions.
 fn constants(text: &mut Text, code: &VectorCode, form: &Form) {
-    let entry = |(index, function): (usize, &Function)| {
+    let entry = |(index, function): (usize, &Function<_>)| {
         format!("(tile{index}, {}, {}),", function.words.start, function.words.len())
     };
     text.fill(

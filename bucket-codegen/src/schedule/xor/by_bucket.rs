@@ -23,7 +23,7 @@ pub(super) fn method2(scheduler: &mut Scheduler<'_>) {
         words.iter().for_each(|&word| scheduler.add(register, Input(word)));
         scheduler.missing_words[bucket] = 0;
         scheduler.store(register, bucket);
-        scheduler.sequence.allow_split();
+        scheduler.allow_split();
     }
 }
 
@@ -48,7 +48,7 @@ pub(super) fn grouped(scheduler: &mut Scheduler<'_>, tile: Range<usize>) {
             scheduler.missing_words[bucket] -= sources[bucket].len();
             scheduler.store(register, bucket);
         }
-        scheduler.sequence.allow_split();
+        scheduler.allow_split();
     }
 }
 

@@ -47,7 +47,7 @@ pub(super) fn sweep(scheduler: &mut Scheduler<'_>) {
         let mut words = sources[buckets].concat();
         words.sort_by_key(|&word| graph.buckets_of(word)[1]);
         add_words(scheduler, &words, 0);
-        scheduler.sequence.allow_split();
+        scheduler.allow_split();
     }
 }
 

@@ -5,14 +5,14 @@
 //! slice of the word, with its pointers advanced. The repeated calls are fast only if the
 //! function's code and words are still cached, so a long tile is split into several functions.
 
-use super::instructions::Sequence;
+use super::code::Function;
+use super::instructions::{Counts, Place};
 use super::scheduler::Scheduler;
 use super::{by_bucket, by_word};
 use crate::Schedule;
 use crate::isa::{Assembly, CACHE_LINE, Isa};
 use crate::lower::Graph;
 use bucket_core::__generator::Shape;
-use std::ops::Range;
 
 /// The smallest L1 data cache that we tune for.
 pub(super) const L1_BYTES: usize = 32 << 10;
@@ -29,17 +29,28 @@ const REPEATED_INSTRUCTIONS: usize = 400;
 /// A schedule's instructions, before they are given real registers and addresses.
 pub(super) struct Candidate {
     pub(super) schedule: Schedule,
+    pub(super) shape: Shape,
+    pub(super) isa: &'static Isa,
+    pub(super) assembly: &'static Assembly,
     /// The bytes that one instruction handles: part of a vector, a vector, or a pair of vectors.
     pub(super) width: usize,
     /// The most words in a tile.
     pub(super) tile_words: usize,
-    /// Each function's words and instructions, in the order that they run.
-    pub(super) functions: Vec<(Range<usize>, Sequence)>,
+    /// The functions, in the order that they run.
+    pub(super) functions: Vec<Function<Place>>,
+    pub(super) counts: Counts,
+    /// The bucket of each store of an unfinished sum.
+    pub(super) spills: Vec<usize>,
 }
 
 impl Candidate {
-    pub(super) fn new(graph: &Graph, isa: &Isa, assembly: &Assembly, schedule: Schedule) -> Self {
-        let Shape { word_bytes, words, .. } = graph.shape;
+    pub(super) fn new(
+        graph: &Graph,
+        isa: &'static Isa,
+        assembly: &'static Assembly,
+        schedule: Schedule,
+    ) -> Self {
+        let shape @ Shape { word_bytes, words, .. } = graph.shape;
         // If a word is a cache line and two vectors, these schedules gain from handling it whole, in
         // a pair of registers. The other schedules gain more from having twice as many registers.
         let uses_pairs = word_bytes == CACHE_LINE
@@ -74,14 +85,10 @@ impl Candidate {
                 Schedule::Method2 => by_bucket::method2(&mut scheduler),
                 _ => by_bucket::grouped(&mut scheduler, tile.clone()),
             }
-            let functions = scheduler.finish_tile().split(function_length);
-            functions.extend(functions.into_iter().map(|function| (tile.clone(), function)));
+            let function = |instructions| Function { words: tile.clone(), instructions };
+            functions.extend(scheduler.finish_tile(function_length).into_iter().map(function));
         }
-        Self { schedule, width, tile_words, functions }
-    }
-
-    /// The sum of `count` over all functions.
-    pub(super) fn total(&self, count: fn(&Sequence) -> usize) -> usize {
-        self.functions.iter().map(|(_, sequence)| count(sequence)).sum()
+        let Scheduler { counts, spills, .. } = scheduler;
+        Self { schedule, shape, isa, assembly, width, tile_words, functions, counts, spills }
     }
 }

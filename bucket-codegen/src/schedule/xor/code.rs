@@ -23,13 +23,13 @@ pub(crate) struct Form {
     pub(crate) walk: Walk,
     /// All its distances are zero in a form that does not prefetch.
     pub(crate) prefetching: Prefetching,
-    pub(crate) functions: Vec<Function>,
+    pub(crate) functions: Vec<Function<Operand>>,
 }
 
 /// One function of straight-line assembly, and the words of the block that it may read.
-pub(crate) struct Function {
+pub(crate) struct Function<P> {
     pub(crate) words: Range<usize>,
-    pub(crate) instructions: Vec<Instruction<Operand>>,
+    pub(crate) instructions: Vec<Instruction<P>>,
 }
 
 /// How the loop around the functions gives them their words.

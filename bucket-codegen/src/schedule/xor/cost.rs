@@ -6,10 +6,8 @@
 //! picks the same schedule.
 
 use super::candidate::{Candidate, L1_BYTES};
-use super::instructions::Sequence;
 use crate::Schedule;
-use crate::isa::{Assembly, CACHE_LINE, Isa};
-use bucket_core::__generator::Shape;
+use crate::isa::CACHE_LINE;
 
 /// The size of the CPU's cache of decoded instructions. Each instruction beyond this many is
 /// decoded again for every block.
@@ -21,27 +19,22 @@ const MISS: usize = 5;
 /// The cost of bringing one cache line of the block in, which is the same for every schedule.
 const LINE: usize = 13;
 
-pub(super) fn estimate(
-    candidate: &Candidate,
-    shape: Shape,
-    isa: &Isa,
-    assembly: &Assembly,
-) -> usize {
+pub(super) fn estimate(candidate: &Candidate) -> usize {
+    let Candidate { shape, isa, assembly, counts, .. } = candidate;
     let calls_per_function = (shape.word_bytes / candidate.width).max(1);
     let vectors = candidate.width.div_ceil(isa.vector_bytes);
-    let mut instructions = candidate.total(|sequence| sequence.instructions.len());
+    let mut instructions = counts.instructions;
     if !assembly.xors_from_memory {
-        instructions += candidate.total(Sequence::xors_from_memory);
+        instructions += counts.xors_from_memory;
     }
-    let accesses =
-        LOAD * candidate.total(Sequence::loads) + STORE * candidate.total(Sequence::stores);
+    let accesses = LOAD * counts.loads + STORE * counts.stores;
 
     // Only the first call of a tile misses. The chance that a load misses is the fraction of the
     // tile that does not fit the L1 cache.
     let stride = shape.word_bytes.max(candidate.width);
     let tile_bytes = (candidate.tile_words * stride) as u64;
     let excess = tile_bytes.saturating_sub(L1_BYTES as u64);
-    let misses = (candidate.total(Sequence::input_loads) as u64 * excess / tile_bytes) as usize;
+    let misses = (counts.input_loads as u64 * excess / tile_bytes) as usize;
     // A tile of the tiled schedule fills the cache, so each later tile loads the buckets again.
     let later_tiles = match candidate.schedule {
         Schedule::Tiled => shape.words.div_ceil(candidate.tile_words) - 1,

@@ -9,27 +9,18 @@
 
 use super::candidate::Candidate;
 use super::code::{Cache, Form, Function, Prefetching, Walk};
-use super::instructions::{PrefetchBase, Sequence};
+use super::instructions::{Instruction, Place, PrefetchBase};
 use super::placement::{Partials, Placement};
 use crate::Schedule;
-use crate::isa::{Assembly, CACHE_LINE, Isa};
-use bucket_core::__generator::{NEAR_PREFETCH_BYTES, Shape};
-use std::ops::Range;
+use crate::isa::CACHE_LINE;
+use bucket_core::__generator::NEAR_PREFETCH_BYTES;
 
 /// The least distance for a prefetch that has to cover the whole latency of main memory.
 pub(super) const FAR_PREFETCH_BYTES: usize = 8192;
 
-/// The form for input in the cache.
-pub(super) fn in_cache(candidate: &Candidate, shape: Shape, isa: &Isa, asm: &Assembly) -> Form {
-    form(candidate, shape, isa, asm, Prefetching::default())
-}
-
-/// The form for input from main memory.
-pub(super) fn from_memory(candidate: &Candidate, shape: Shape, isa: &Isa, asm: &Assembly) -> Form {
-    form(candidate, shape, isa, asm, prefetching(candidate, shape))
-}
-
-fn prefetching(candidate: &Candidate, shape: Shape) -> Prefetching {
+/// What the form for input from main memory prefetches.
+pub(super) fn prefetching(candidate: &Candidate) -> Prefetching {
+    let shape = candidate.shape;
     let (block, result) = (shape.words * shape.word_bytes, shape.buckets * shape.word_bytes);
     if candidate.schedule == Schedule::Interleaved {
         // The loop around the functions prefetches the results, and half of the input.
@@ -58,22 +49,14 @@ fn prefetching(candidate: &Candidate, shape: Shape) -> Prefetching {
     }
 }
 
-fn form(
-    candidate: &Candidate,
-    shape: Shape,
-    isa: &Isa,
-    assembly: &Assembly,
-    prefetching: Prefetching,
-) -> Form {
-    let (width, word_bytes) = (candidate.width, shape.word_bytes);
-    let spilled =
-        || candidate.functions.iter().flat_map(|(_, sequence)| sequence.spilled_buckets());
-    let (partials, partial_bytes) = match (candidate.schedule, spilled().min().zip(spilled().max()))
-    {
+pub(super) fn form(candidate: &Candidate, prefetching: Prefetching) -> Form {
+    let (width, word_bytes) = (candidate.width, candidate.shape.word_bytes);
+    let spilled = candidate.spills.iter().min().zip(candidate.spills.iter().max());
+    let (partials, partial_bytes) = match (candidate.schedule, spilled) {
         // Method 1 soon touches every bucket, so a second buffer would only take cache space.
         // The interleaved schedule's output is already a buffer on the stack.
         (Schedule::Method1 | Schedule::Interleaved, _) | (_, None) => (Partials::InOutput, 0),
-        (_, Some((first, last))) => (Partials::OnStack { first }, (last + 1 - first) * word_bytes),
+        (_, Some((&first, last))) => (Partials::OnStack { first }, (last + 1 - first) * word_bytes),
     };
     let walk = match width / word_bytes {
         lanes @ 2.. => Walk::Interleaved {
@@ -83,23 +66,39 @@ fn form(
         },
         _ => Walk::InPlace { width, partial_bytes },
     };
-    let placement = Placement { isa, assembly, width, stride: width.max(word_bytes), partials };
-    let function = |(words, sequence): &(Range<usize>, Sequence)| {
+    let placement = Placement { candidate, partials };
+    let function = |Function { words, instructions }: &Function<Place>| {
         let input_bytes = match walk {
             Walk::InPlace { .. } => prefetching.input_share,
             // The last tile may be shorter than the others.
             Walk::Interleaved { .. } => prefetching.input_share.min(words.len() * width / 2),
         };
-        let sequence = sequence
-            .with_prefetches(PrefetchBase::NextInput, input_bytes.div_ceil(CACHE_LINE))
-            .with_prefetches(
-                PrefetchBase::NextOutput,
-                prefetching.output_share.div_ceil(CACHE_LINE),
-            );
-        Function { words: words.clone(), instructions: placement.place(&sequence) }
+        let instructions = with_prefetches(instructions, PrefetchBase::NextInput, input_bytes);
+        let instructions =
+            with_prefetches(&instructions, PrefetchBase::NextOutput, prefetching.output_share);
+        Function { words: words.clone(), instructions: placement.place(&instructions) }
     };
     let functions = candidate.functions.iter().map(function).collect();
-    Form { register_bytes: width.min(isa.vector_bytes), walk, prefetching, functions }
+    Form { register_bytes: width.min(candidate.isa.vector_bytes), walk, prefetching, functions }
+}
+
+/// A copy of `code` with prefetches of `bytes` bytes spread evenly through it. A CPU can wait for only
+/// a few cache lines at a time, so a burst of prefetches would stall it.
+fn with_prefetches(
+    code: &[Instruction<Place>],
+    base: PrefetchBase,
+    bytes: usize,
+) -> Vec<Instruction<Place>> {
+    let (lines, mut copied) = (bytes.div_ceil(CACHE_LINE), 0);
+    let mut instructions = Vec::with_capacity(code.len() + lines);
+    for line in (0..lines).filter(|_| !code.is_empty()) {
+        let position = (line as u64 * code.len() as u64 / lines as u64) as usize;
+        instructions.extend_from_slice(&code[copied..position]);
+        instructions.push(Instruction::Prefetch(base, line));
+        copied = position;
+    }
+    instructions.extend_from_slice(&code[copied..]);
+    instructions
 }
 
 /// The exchanges that transpose a square of `lanes` rows of `lanes` words. The first round exchanges

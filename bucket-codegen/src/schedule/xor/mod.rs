@@ -37,7 +37,9 @@ use crate::isa::{Assembly, Isa};
 use crate::lower::Graph;
 use bucket_core::__generator::Shape;
 use candidate::Candidate;
-use instructions::Sequence;
+use code::Prefetching;
+use form::{form, prefetching};
+use instructions::Counts;
 
 /// Whether `schedule` can be written in `isa`'s assembly.
 pub(super) fn has_vector_form(shape: Shape, isa: &Isa, schedule: Schedule) -> bool {
@@ -71,7 +73,7 @@ pub(super) fn schedule(
         .map(|&schedule| Candidate::new(graph, isa, assembly, schedule))
         .collect();
     let costs: Vec<(Schedule, usize)> = (candidates.iter())
-        .map(|candidate| (candidate.schedule, cost::estimate(candidate, shape, isa, assembly)))
+        .map(|candidate| (candidate.schedule, cost::estimate(candidate)))
         .collect();
     let (in_cache, _) = candidates.iter().zip(&costs).min_by_key(|(_, (_, cost))| cost)?;
     let method1 = candidates.iter().find(|candidate| candidate.schedule == Schedule::Method1);
@@ -81,8 +83,8 @@ pub(super) fn schedule(
         isa,
         assembly,
         shape,
-        in_cache: form::in_cache(in_cache, shape, isa, assembly),
-        from_memory: form::from_memory(from_memory, shape, isa, assembly),
+        in_cache: form(in_cache, Prefetching::default()),
+        from_memory: form(from_memory, prefetching(from_memory)),
     };
     let mut reason = String::from(match (is_forced, costs.len()) {
         (true, _) => "it was asked for",
@@ -97,9 +99,9 @@ pub(super) fn schedule(
         schedule: in_cache.schedule,
         reason,
         costs,
-        operations: operations(in_cache, shape),
+        operations: operations(in_cache),
         registers: placement::registers_written(instructions()),
-        spills: in_cache.total(Sequence::spills),
+        spills: in_cache.spills.len(),
         allocates_registers: true,
         code_bytes: code_bytes(instructions(), assembly),
     };
@@ -107,15 +109,14 @@ pub(super) fn schedule(
 }
 
 /// The operation counts, for the kernel's header and its report.
-fn operations(candidate: &Candidate, shape: Shape) -> String {
-    let Candidate { schedule, width, .. } = candidate;
+fn operations(candidate: &Candidate) -> String {
+    let Candidate { schedule, shape, width, counts, .. } = candidate;
     let scope = match shape.word_bytes / width {
         0 => format!("for {} transposed blocks", width / shape.word_bytes),
         1 => "a block".into(),
         times => format!("{times} times a block"),
     };
-    let [loads, xors, stores] =
-        [Sequence::loads, Sequence::xors, Sequence::stores].map(|count| candidate.total(count));
+    let Counts { loads, xors, stores, .. } = counts;
     let bits = 8 * width;
     format!("{schedule}; {loads} loads, {xors} XORs and {stores} stores of {bits} bits, {scope}")
 }

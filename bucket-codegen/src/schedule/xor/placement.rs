@@ -1,9 +1,9 @@
 //! Translates instructions on whole words to a machine's registers and byte offsets.
 
+use super::candidate::Candidate;
 use super::code::{Buffer, Operand};
 use super::instructions::Instruction::{self, Load, Prefetch, Store, Xor, Xor3, Zero};
-use super::instructions::{Place, Sequence};
-use crate::isa::{Assembly, Isa};
+use super::instructions::Place;
 
 /// Where unfinished buckets are stored.
 #[derive(Clone, Copy)]
@@ -15,24 +15,21 @@ pub(super) enum Partials {
 }
 
 pub(super) struct Placement<'a> {
-    pub(super) isa: &'a Isa,
-    pub(super) assembly: &'a Assembly,
-    /// The bytes that one instruction of a sequence handles. It may take two machine registers.
-    pub(super) width: usize,
-    /// The distance in bytes from one word to the next.
-    pub(super) stride: usize,
+    pub(super) candidate: &'a Candidate,
     pub(super) partials: Partials,
 }
 
 impl Placement<'_> {
-    pub(super) fn place(&self, sequence: &Sequence) -> Vec<Instruction<Operand>> {
-        let vectors = self.width.div_ceil(self.isa.vector_bytes);
-        let mut placed = Vec::with_capacity(2 * sequence.instructions.len());
-        for instruction in &sequence.instructions {
+    pub(super) fn place(&self, instructions: &[Instruction<Place>]) -> Vec<Instruction<Operand>> {
+        let Candidate { isa, shape, width, .. } = *self.candidate;
+        // One instruction may take two machine registers. Words are `stride` bytes apart.
+        let (vectors, stride) = (width.div_ceil(isa.vector_bytes), width.max(shape.word_bytes));
+        let mut placed = Vec::with_capacity(2 * instructions.len());
+        for instruction in instructions {
             for vector in 0..vectors {
                 let register = |number: usize| number * vectors + vector;
                 let memory = |buffer: Buffer, index: usize| {
-                    Operand::Memory(buffer, index * self.stride + vector * self.isa.vector_bytes)
+                    Operand::Memory(buffer, index * stride + vector * isa.vector_bytes)
                 };
                 let operand = |place: Place| match (place, self.partials) {
                     (Place::Register(number), _) => Operand::Register(register(number)),
@@ -61,10 +58,10 @@ impl Placement<'_> {
     /// Adds `to = a ^ b`. If XORs cannot read memory, `b` is loaded first. The XOR's destination is
     /// then also its first source, as SSE2 requires.
     fn xor(&self, placed: &mut Vec<Instruction<Operand>>, to: usize, a: usize, b: Operand) {
-        if self.assembly.xors_from_memory || matches!(b, Operand::Register(_)) {
+        if self.candidate.assembly.xors_from_memory || matches!(b, Operand::Register(_)) {
             placed.push(Xor(to, a, b));
         } else if to == a {
-            let spare = self.isa.registers - 1;
+            let spare = self.candidate.isa.registers - 1;
             placed.extend([Load(spare, b), Xor(to, to, Operand::Register(spare))]);
         } else {
             placed.extend([Load(to, b), Xor(to, to, Operand::Register(a))]);

@@ -1,9 +1,9 @@
 //! The bookkeeping that all schedules share: which buckets are finished, and which registers hold
 //! a value. The schedules themselves are in `by_bucket` and `by_word`.
 
+use super::instructions::Counts;
 use super::instructions::Instruction::{self, Load, Store, Xor, Zero};
 use super::instructions::Place::{self, Output, Partial};
-use super::instructions::Sequence;
 use crate::lower::Graph;
 
 /// Emits the instructions for one block, tile by tile.
@@ -18,7 +18,13 @@ pub(super) struct Scheduler<'a> {
     pub(super) is_stored: Vec<bool>,
     /// For each register, whether it holds a value.
     pub(super) is_live: Vec<bool>,
-    pub(super) sequence: Sequence,
+    pub(super) counts: Counts,
+    /// The bucket of each store of an unfinished sum.
+    pub(super) spills: Vec<usize>,
+    /// The instructions of the current tile.
+    instructions: Vec<Instruction<Place>>,
+    /// The positions in `instructions` at which no register holds a value.
+    split_points: Vec<usize>,
 }
 
 impl<'a> Scheduler<'a> {
@@ -30,17 +36,37 @@ impl<'a> Scheduler<'a> {
             missing_words: graph.sources(0..graph.shape.words).iter().map(Vec::len).collect(),
             is_stored: vec![false; graph.shape.buckets],
             is_live: vec![false; registers],
-            sequence: Sequence::default(),
+            counts: Counts::default(),
+            spills: Vec::new(),
+            instructions: Vec::new(),
+            split_points: Vec::new(),
         }
     }
 
-    /// Returns the instructions emitted since the last call.
-    pub(super) fn finish_tile(&mut self) -> Sequence {
-        std::mem::take(&mut self.sequence)
+    /// Records that no register holds a value, so that a new function can start here.
+    pub(super) fn allow_split(&mut self) {
+        self.split_points.push(self.instructions.len());
+    }
+
+    /// Returns the tile's instructions. They are split, where that is allowed, into pieces of about
+    /// `length`.
+    pub(super) fn finish_tile(&mut self, length: usize) -> Vec<Vec<Instruction<Place>>> {
+        let (total, mut start, mut pieces) = (self.instructions.len(), 0, Vec::new());
+        let length = total.div_ceil(total.div_ceil(length).max(1));
+        for end in self.split_points.drain(..) {
+            // A piece has at least three quarters of the length, and leaves at least a quarter.
+            if length < total && 4 * (end - start) >= 3 * length && 4 * (total - end) >= length {
+                pieces.push(self.instructions.drain(..end - start).collect());
+                start = end;
+            }
+        }
+        pieces.push(std::mem::take(&mut self.instructions));
+        pieces
     }
 
     pub(super) fn emit(&mut self, instruction: Instruction<Place>) {
-        self.sequence.instructions.push(instruction);
+        self.counts.add(instruction);
+        self.instructions.push(instruction);
     }
 
     /// XORs `place` into `register`. An empty register counts as zero, so this is then a load.
@@ -56,8 +82,9 @@ impl<'a> Scheduler<'a> {
             self.emit(Zero(register));
         }
         self.is_stored[bucket] = true;
-        let place = if self.missing_words[bucket] == 0 { Output(bucket) } else { Partial(bucket) };
-        self.emit(Store(place, register));
+        let is_finished = self.missing_words[bucket] == 0;
+        self.spills.extend((!is_finished).then_some(bucket));
+        self.emit(Store(if is_finished { Output(bucket) } else { Partial(bucket) }, register));
     }
 
     /// Whether the key gives `bucket` no word at all, and its zero has not been stored yet.

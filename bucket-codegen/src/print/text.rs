@@ -24,9 +24,10 @@ impl Text {
         lines.lines().for_each(|line| self.line(line));
     }
 
-    /// Adds whole lines without indenting them.
-    pub(super) fn verbatim(&mut self, lines: &str) {
-        self.written.push_str(lines);
+    /// Adds `line` at the left margin.
+    pub(super) fn unindented(&mut self, line: &str) {
+        self.written.push_str(line);
+        self.written.push('\n');
     }
 
     /// Adds `opening`, then what `body` adds one level deeper, then `closing`.

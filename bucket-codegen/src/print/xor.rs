@@ -24,15 +24,7 @@ pub(super) fn module(text: &mut Text, code: &VectorCode, linkage: &Linkage) {
                 Walk::Interleaved { .. } => code.isa.primitives,
             };
             with_primitives(text, linkage, files, &rust);
-            for (index, function) in form.functions.iter().enumerate() {
-                assembly::function(
-                    text,
-                    &format!("tile{index}"),
-                    function,
-                    form,
-                    &code.assembly.syntax,
-                );
-            }
+            assembly::functions(text, form, &code.assembly.syntax);
         });
     }
 }

@@ -1,21 +1,10 @@
 //! Calling the fastest module that the CPU allows.
 
-use super::Printer;
-use super::text::{Text, written};
+use super::standalone::known_features;
+use super::text::Text;
+use super::{Linkage, Printer};
 use crate::schedule::Key;
 use bucket_core::__generator::STREAMING_BYTES;
-
-/// How the code around a user's kernel spells what the dispatch needs.
-pub(super) struct Names<'a> {
-    /// The type of the chosen back end.
-    pub(super) backend: &'a str,
-    /// The function that says whether it allows a set of features.
-    pub(super) has: &'a str,
-    /// The features that this function knows. The `cfg` of a module vouches for any others.
-    pub(super) known: u32,
-    /// The path to the modules.
-    pub(super) modules: &'a str,
-}
 
 impl Printer<'_> {
     /// Statements that return `call` of a module. `allows` spells the test of a set of features.
@@ -54,59 +43,59 @@ impl Printer<'_> {
 
     /// The same for input that is known to come from main memory.
     pub(super) fn leading_arguments_from_memory(&self, table: &str) -> String {
-        if matches!(self.kernel.key, Key::InCode) {
-            "true".into()
-        } else {
-            format!("{table}, true")
+        match self.kernel.key {
+            Key::InCode => "true".into(),
+            _ => format!("{table}, true"),
         }
     }
 
     /// `run_blocks`, `run_padded` if the family takes short blocks, and `passes_on`.
-    pub(super) fn dispatchers(&self, names: &Names<'_>) -> String {
-        let Names { backend, has, known, modules } = names;
-        let key = self.kernel.key.table_bytes().map(|length| format!("key: &[u8; {length}], "));
-        let (key, key_parameter) =
-            key.as_deref().map_or(("", ""), |parameter| ("key, ", parameter));
-        let short = self.kernel.takes_short_inputs();
-        written(|text| {
-            for name in ["blocks"].into_iter().chain(short.then_some("padded")) {
-                text.line(&format!(
-                    "/// Runs `hash_{name}` in the fastest module that `backend` allows."
-                ));
-                text.line("#[inline]");
-                let (hint, hint_parameter) =
-                    if name == "blocks" { ("streaming, ", "streaming: bool, ") } else { ("", "") };
-                let parameters = format!(
-                    "backend: {backend}, {key_parameter}{hint_parameter}input: &[u8], output: &mut [u8]"
-                );
-                text.block(&format!("fn run_{name}({parameters})"), |text| {
-                    text.line("let _ = backend;");
-                    let call = format!("hash_{name}({key}{hint}input, output)");
-                    self.dispatch(
-                        text,
-                        |needs| format!("{has}(backend, {:#x})", needs & known),
-                        modules,
-                        &call,
-                    );
-                });
-                text.line("");
+    pub(super) fn dispatchers(&self, text: &mut Text) {
+        // The type of the chosen back end, the path to the function `has` and to the modules, and the
+        // features that `has` knows. The `cfg` of a module vouches for any other features.
+        let (backend, support, modules, known) = match self.linkage {
+            Linkage::Linked(it) => {
+                ("Supported", format!("{}::__support::", it.runtime), "bucket_kernel::", u32::MAX)
             }
-            let block = self.kernel.family.input_bytes();
-            let hash = format!("run_blocks(backend, {key}streaming, input, output)");
-            let hash = match short {
-                true => format!(
-                    "if input.len() < {block} {{ run_padded(backend, key, input, output) }} else {{ {hash} }}"
-                ),
-                false => hash,
-            };
-            let passes = format!("{modules}passes(scratch, &|input, output| {hash})");
-            text.lines(
-                "/// Whether every path of one back end gives the known answers.\n#[inline]",
+            _ => ("Backend", String::new(), "", known_features().bits()),
+        };
+        let (key, key_parameter) = match self.kernel.key.table_bytes() {
+            Some(length) => ("key, ", format!("key: &[u8; {length}], ")),
+            None => ("", String::new()),
+        };
+        let parameters = format!("backend: {support}{backend}, {key_parameter}");
+        let allows = |needs| format!("{support}has(backend, {:#x})", needs & known);
+        let mut function = |name: &str, hint: &str, hint_parameter: &str| {
+            text.line(&format!(
+                "/// Runs `hash_{name}` in the fastest module that `backend` allows."
+            ));
+            text.line("#[inline]");
+            let head = format!(
+                "fn run_{name}({parameters}{hint_parameter}input: &[u8], output: &mut [u8])"
             );
-            let parameters = format!("backend: {backend}, {key_parameter}scratch: &mut [u8]");
-            text.block(&format!("fn passes_on({parameters}) -> bool"), |text| {
-                text.line(&format!("[false, true].iter().all(|&streaming| {passes})"));
+            text.block(&head, |text| {
+                text.line("let _ = backend;");
+                self.dispatch(
+                    text,
+                    allows,
+                    modules,
+                    &format!("hash_{name}({key}{hint}input, output)"),
+                );
             });
-        })
+            text.line("");
+        };
+        function("blocks", "streaming, ", "streaming: bool, ");
+        let mut hash = format!("run_blocks(backend, {key}streaming, input, output)");
+        if self.kernel.takes_short_inputs() {
+            function("padded", "", "");
+            let block = self.kernel.family.input_bytes();
+            let padded = "run_padded(backend, key, input, output)";
+            hash = format!("if input.len() < {block} {{ {padded} }} else {{ {hash} }}");
+        }
+        let passes = format!("{modules}passes(scratch, &|input, output| {hash})");
+        text.lines("/// Whether every path of one back end gives the known answers.\n#[inline]");
+        text.block(&format!("fn passes_on({parameters}scratch: &mut [u8]) -> bool"), |text| {
+            text.line(&format!("[false, true].iter().all(|&streaming| {passes})"));
+        });
     }
 }

@@ -4,8 +4,7 @@
 //! When the compiler reports an error inside a macro call, it may quote the whole call. So the code
 //! that depends on the key is in a call of its own, and the user's code can name nothing in it.
 
-use super::dispatch::Names;
-use super::text::{Text, list, written};
+use super::text::{Text, filled, list};
 use super::{Declaration, Printer, UNFORMATTED};
 use crate::answers::TEST_SEED_BYTE;
 use crate::schedule::{Key, table_bytes};
@@ -93,9 +92,9 @@ impl Printer<'_> {
                 format!("table: {runtime}::__support::InlineTable<{{ {constant}.table_bytes() }}>,")
             }
         };
-        let allow_unsafe = match !self.kernel.is_safe_portable {
-            true => include_str!("templates/allow_unsafe.txt"),
-            false => "",
+        let allow_unsafe = match self.kernel.is_safe_portable {
+            true => "",
+            false => include_str!("templates/allow_unsafe.txt"),
         };
         let declared = format!("{visibility} struct {name}");
         let support = format!("{runtime}::__support");
@@ -127,7 +126,7 @@ impl Printer<'_> {
         text.fill(include_str!("templates/linked_type.txt"), &values);
         text.nest("const _: () = {", "};", |text| {
             let unlinted = format!("{support}::unlinted!");
-            text.block(&unlinted, |text| self.implementation(text, runtime, &values));
+            text.block(&unlinted, |text| self.implementation(text, &values));
             text.line("");
             text.block(&unlinted, |text| {
                 text.block("mod bucket_kernel", |text| self.kernel_items(text, &[], ""));
@@ -135,10 +134,9 @@ impl Printer<'_> {
         });
     }
 
-    fn implementation(&self, text: &mut Text, runtime: &str, values: &[(&str, &str)]) {
-        let filled = |template: &str, more: &[(&str, &str)]| {
-            written(|text| text.fill(template, &[more, values].concat()))
-        };
+    fn implementation(&self, text: &mut Text, values: &[(&str, &str)]) {
+        let filled =
+            |template: &str, more: &[(&str, &str)]| filled(template, &[more, values].concat());
         let keyed = |bodies: KeyedBodies| {
             let parts = [
                 ("new", &*filled(bodies.new, &[])),
@@ -176,17 +174,8 @@ impl Printer<'_> {
             text.lines(&filled(include_str!("templates/linked_baked_traits.txt"), &[]));
         }
         if !self.kernel.modules.is_empty() {
-            let (backend, has) = (
-                &format!("{runtime}::__support::Supported"),
-                &format!("{runtime}::__support::has"),
-            );
             text.line("");
-            text.lines(&self.dispatchers(&Names {
-                backend,
-                has,
-                known: u32::MAX,
-                modules: "bucket_kernel::",
-            }));
+            self.dispatchers(text);
         }
     }
 
@@ -201,9 +190,9 @@ impl Printer<'_> {
                 filled(include_str!("templates/linked_copy_block.txt"), &[("first", &first)]),
             ),
         };
-        let backend = match !self.kernel.is_safe_portable {
-            true => "self.backend.get()".into(),
-            false => filled("@runtime@::Backend::Portable", &[]),
+        let backend = match self.kernel.is_safe_portable {
+            true => filled("@runtime@::Backend::Portable", &[]),
+            false => "self.backend.get()".into(),
         };
         let parts = [
             ("first", &*first),

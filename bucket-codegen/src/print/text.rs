@@ -88,6 +88,11 @@ pub(super) fn written(body: impl FnOnce(&mut Text)) -> String {
     text.written
 }
 
+/// `template`, filled in as by [`Text::fill`].
+pub(super) fn filled(template: &str, values: &[(&str, &str)]) -> String {
+    written(|text| text.fill(template, values))
+}
+
 /// `items`, separated by commas.
 pub(super) fn list(items: impl IntoIterator<Item = String>) -> String {
     items.into_iter().collect::<Vec<_>>().join(", ")

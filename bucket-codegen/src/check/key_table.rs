@@ -12,13 +12,10 @@ const MAX_BYTES: usize = 1 << 26;
 
 /// The `length` bytes of key material.
 pub(super) fn symbols(key: Option<&[u8]>, length: usize) -> Vec<KeyByte> {
-    let (mut all, mut at) = (vec![0; length], 0);
-    let symbols = &mut all[..];
-    while at < length {
-        symbols[at] = if let Some(key) = key { key[at] as KeyByte } else { 256 + at as KeyByte };
-        at += 1;
+    match key {
+        Some(key) => key[..length].iter().map(|&byte| byte as KeyByte).collect(),
+        None => (256..256 + length as KeyByte).collect(),
     }
-    all
 }
 
 /// `count` runs of `run` bytes, `from_step` apart in `from` and `to_step` apart in the result, which
@@ -94,28 +91,15 @@ impl KeyTable {
     /// Reads a byte string from just inside its opening quote.
     pub(super) fn baked(text: &mut Reader) -> Checked<Self> {
         const NOT_HEX: &str = "the key table is not a string of hex escapes";
-        let digit = |digit: u8| match digit {
-            b'0'..=b'9' => (digit - b'0') as KeyByte,
-            b'a'..=b'f' => (digit - b'a' + 10) as KeyByte,
-            _ => 256,
-        };
+        let digit = |digit: &u8| char::from(*digit).to_digit(16).ok_or(NOT_HEX);
         let mut table = Vec::new();
         loop {
             match text.rest {
                 [b'\\', b'x', high, low, rest @ ..] => {
-                    let byte = 16 * digit(*high) + digit(*low);
-                    if byte > 255 {
-                        return Err(NOT_HEX);
-                    }
-                    table.push(byte);
+                    table.push(16 * digit(high)? + digit(low)?);
                     text.rest = rest;
                 }
-                [b'\\', b'\n', rest @ ..] => {
-                    text.rest = rest;
-                    while let [b' ' | b'\n', rest @ ..] = text.rest {
-                        text.rest = rest;
-                    }
-                }
+                [b'\\', b'\n', rest @ ..] => text.rest = rest.trim_ascii_start(),
                 _ => return text.exactly("\");").map(|()| Self::Baked(table)).or(Err(NOT_HEX)),
             }
         }
@@ -129,9 +113,7 @@ impl KeyTable {
             let Statement { from, from_step, offsets, to, to_step, run } = Statement::read(text)?;
             require(run > 0 && run <= from_step && run <= to_step, "the key's runs overlap")?;
             require(to.end <= MAX_BYTES, OUTSIDE)?;
-            if let Some(more) = to.end.checked_sub(table.len()) {
-                table.append(&mut vec![0; more]);
-            }
+            table.resize(table.len().max(to.end), 0);
             let (from, to) = (material.get(from).ok_or(OUTSIDE)?, &mut table[to]);
             if offsets.is_empty() {
                 copy(from, from_step, to, to_step, run);
@@ -153,9 +135,7 @@ impl KeyTable {
         match self {
             Self::Baked(table) if table.len() == length => Ok(table.clone()),
             Self::Prepared(table) if table.len() <= length && length <= MAX_BYTES => {
-                let mut whole = vec![0; length];
-                whole[..table.len()].copy_from_slice(table);
-                Ok(whole)
+                Ok([&table[..], &vec![0; length - table.len()]].concat())
             }
             _ => Err("the key table is missing, or has the wrong length"),
         }

@@ -6,7 +6,7 @@ use super::Checked;
 const UNREADABLE: &str = "the text is not what the checker expects";
 const WRONG_NUMBER: &str = "a number differs from the definition's";
 
-/// No kernel needs a larger number, and products of two cannot overflow.
+/// No kernel needs a larger number. Products of two cannot overflow, and each fits an x86 displacement.
 const LARGEST_NUMBER: u64 = 1 << 30;
 
 /// In a *pattern*, `$` stands for a number, and a space for any blanks and comments. These may also
@@ -50,14 +50,7 @@ impl<'a> Reader<'a> {
         pattern: &'static str,
         numbers: &[usize; N],
     ) -> Checked {
-        let (found, mut index) = (self.read::<N>(pattern)?, 0);
-        while index < N {
-            if found[index] != numbers[index] {
-                return self.miss(pattern, WRONG_NUMBER);
-            }
-            index += 1;
-        }
-        Ok(())
+        if self.read(pattern)? == *numbers { Ok(()) } else { self.miss(pattern, WRONG_NUMBER) }
     }
 
     /// Passes trusted lines, up to and including the first that starts with `pattern`. They may
@@ -167,12 +160,11 @@ impl<'a> Reader<'a> {
 
     /// Letters, digits and underscores.
     pub(super) fn word(&mut self) -> &'a [u8] {
-        let (text, mut length) = (self.rest, 0);
+        let text = self.rest;
         while let [b'a'..=b'z' | b'0'..=b'9' | b'_', rest @ ..] = self.rest {
             self.rest = rest;
-            length += 1;
         }
-        text.split_at(length).0
+        text.split_at(text.len() - self.rest.len()).0
     }
 
     /// A decimal number. An assembler would read one with a leading zero as octal.
@@ -205,15 +197,12 @@ impl<'a> Reader<'a> {
     }
 
     pub(super) fn comma(&mut self) -> Checked {
-        let [b',', b' ', rest @ ..] = self.rest else { return Err(UNREADABLE) };
-        self.rest = rest;
-        Ok(())
+        self.byte(b',').and_then(|()| self.byte(b' '))
     }
 
     /// Passes `text`, byte for byte.
     pub(super) fn exactly(&mut self, text: &str) -> Checked {
-        let Some(rest) = self.rest.strip_prefix(text.as_bytes()) else { return Err(UNREADABLE) };
-        self.rest = rest;
+        self.rest = self.rest.strip_prefix(text.as_bytes()).ok_or(UNREADABLE)?;
         Ok(())
     }
 }

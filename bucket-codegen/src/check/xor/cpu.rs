@@ -6,6 +6,7 @@ pub(super) const UNKNOWN: &str = "an instruction is not one that the checker kno
 pub(super) const UNSUPPORTED: &str = "an instruction needs a feature that the module lacks";
 
 /// The instruction sets that a module enables.
+#[derive(Default)]
 pub(super) struct Cpu {
     pub(super) is_arm: bool,
     pub(super) has_avx2: bool,
@@ -16,8 +17,7 @@ pub(super) struct Cpu {
 impl Cpu {
     /// `features` is the attribute's comma-separated list.
     pub(super) fn new(features: &[u8]) -> Checked<Self> {
-        let mut cpu =
-            Self { is_arm: false, has_avx2: false, has_avx512: false, has_avx512vl: false };
+        let mut cpu = Self::default();
         for feature in features.split(|&byte| byte == b',') {
             match feature {
                 b"neon" => cpu.is_arm = true,

@@ -29,7 +29,6 @@ pub(super) fn run(text: &mut Reader, machine: &mut Machine) -> Checked {
                 b"ldr" => machine.set_vector(vector, machine.load(address)?),
                 _ => machine.store(address, vector)?,
             }
-            Ok(())
         }
         b"mov" | b"eor" => {
             let to = whole_vector(text)?;
@@ -42,7 +41,6 @@ pub(super) fn run(text: &mut Reader, machine: &mut Machine) -> Checked {
                 machine.xor_vectors(first, whole_vector(text)?)?
             };
             machine.set_vector(to, sum);
-            Ok(())
         }
         b"add" => {
             let to = register(text, b'x')?;
@@ -51,14 +49,14 @@ pub(super) fn run(text: &mut Reader, machine: &mut Machine) -> Checked {
             let pages = immediate(text, 1)?;
             text.exactly(", lsl #12")?;
             machine.set_pointer(to, machine.pointer(from, pages << 12)?);
-            Ok(())
         }
         b"prfm" => {
             text.exactly("pldl1keep, ").or_else(|_| text.exactly("pldl2keep, "))?;
-            address(text, machine, 8).map(drop)
+            address(text, machine, 8)?;
         }
-        _ => Err(UNKNOWN),
+        _ => return Err(UNKNOWN),
     }
+    Ok(())
 }
 
 fn register(text: &mut Reader, letter: u8) -> Checked<usize> {
@@ -73,10 +71,7 @@ fn register(text: &mut Reader, letter: u8) -> Checked<usize> {
 /// Reads a whole vector register, such as `v3.16b`.
 fn whole_vector(text: &mut Reader) -> Checked<usize> {
     let number = register(text, b'v')?;
-    let [b'.', b'1', b'6', b'b', rest @ ..] = text.rest else {
-        return Err("a register has the wrong width");
-    };
-    text.rest = rest;
+    text.exactly(".16b").or(Err("a register has the wrong width"))?;
     Ok(number)
 }
 

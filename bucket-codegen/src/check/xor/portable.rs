@@ -179,12 +179,10 @@ fn statement(
     require(adders.contains(&count), "a function is not defined")?;
     let sum = buckets.get_mut(bucket).ok_or(OUTSIDE)?;
     require(*sum != UNWRITTEN, "a bucket is read before it is written")?;
-    let mut left = count;
-    while left > 0 {
+    for _ in 0..count {
         let [word] = text.read(", &x[$]")?;
         require(word < words, OUTSIDE)?;
         *sum = sums.xor(*sum, word as Sum);
-        left -= 1;
     }
     text.expect(");", &[])
 }

@@ -43,27 +43,23 @@ impl Sums {
         let (xors, mut visits) = (&self.xors[..], VISITS_PER_XOR * (self.xors.len() + 1));
         // `is_odd` starts with the expected pieces, and the walk toggles each piece that it finds.
         // `odd` counts the pieces that are set, and must end at zero.
-        let (mut is_odd, mut stack) =
-            (vec![false; self.pieces as usize], vec![ZERO; xors.len() + 2]);
-        let (is_odd, stack) = (&mut is_odd[..], &mut stack[..]);
+        let (is_odd, mut stack) = (&mut vec![false; self.pieces as usize][..], Vec::new());
         for (index, &result) in results.iter().enumerate() {
             let words = &buckets[index / parts];
             for &word in words {
                 is_odd[word * parts + index % parts] = true;
             }
-            let (mut odd, mut depth) = (words.len(), 1);
-            stack[0] = result;
-            while depth > 0 {
-                depth -= 1;
-                let sum = stack[depth];
+            let mut odd = words.len();
+            stack.push(result);
+            while let Some(sum) = stack.pop() {
                 if sum < self.pieces {
                     is_odd[sum as usize] ^= true;
                     odd = if is_odd[sum as usize] { odd + 1 } else { odd - 1 };
                 } else if sum == UNWRITTEN || visits == 0 {
                     return false;
                 } else if sum != ZERO {
-                    [stack[depth], stack[depth + 1]] = xors[(sum - self.pieces) as usize];
-                    (depth, visits) = (depth + 2, visits - 1);
+                    stack.extend_from_slice(&xors[(sum - self.pieces) as usize]);
+                    visits -= 1;
                 }
             }
             if odd != 0 {

@@ -13,14 +13,6 @@ pub(super) const ARGUMENTS: [usize; 5] = [7, 6, 2, 1, 0];
 /// rdx, rsi, rdi and r8 to r11. It also lets a tile write every vector register.
 pub(super) const CLOBBERED: u32 = 0b1111_1100_0111;
 
-/// How an instruction is encoded, which decides the registers and the features that it needs.
-#[derive(Clone, Copy)]
-enum Encoding {
-    Legacy,
-    Vex,
-    Evex,
-}
-
 /// Runs the instruction at the start of `text`.
 pub(super) fn run(text: &mut Reader, machine: &mut Machine, cpu: &Cpu) -> Checked {
     let mnemonic = text.word();
@@ -29,55 +21,51 @@ pub(super) fn run(text: &mut Reader, machine: &mut Machine, cpu: &Cpu) -> Checke
         return if cpu.has_avx2 { Ok(()) } else { Err(UNSUPPORTED) };
     }
     text.byte(b' ')?;
-    let encoding = match mnemonic {
-        b"vmovdqu" | b"vpxor" => Encoding::Vex,
-        b"vmovdqu64" | b"vpxorq" | b"vpternlogq" => Encoding::Evex,
-        _ => Encoding::Legacy,
-    };
     let piece = machine.layout.piece;
-    let registers = match (encoding, piece) {
-        (Encoding::Legacy, 16) => 16,
-        (Encoding::Vex, 16 | 32) if cpu.has_avx2 => 16,
-        (Encoding::Evex, 64) if cpu.has_avx512 => 32,
-        (Encoding::Evex, _) if cpu.has_avx512vl => 32,
-        _ => 0,
-    };
-    let file = Vectors { letter: b'x' + (piece / 32) as u8, registers };
+    let registers = vector_registers(mnemonic, piece, cpu);
+    let register = |text: &mut Reader| vector_register(text, piece, registers);
     match mnemonic {
+        b"prefetcht0" | b"prefetcht1" => _ = address(text, machine)?,
+        b"lea" | b"add" => {
+            let to = general_register(text)?;
+            text.comma()?;
+            let pointer = match mnemonic {
+                b"lea" => address(text, machine)?,
+                _ => machine.pointer(to, text.number()? as i64)?,
+            };
+            machine.set_pointer(to, pointer);
+        }
         b"movups" | b"vmovdqu" | b"vmovdqu64" if text.is_at(b'[') => {
             let to = address(text, machine)?;
             text.comma()?;
-            machine.store(to, file.register(text)?)
+            machine.store(to, register(text)?)?;
         }
         b"movups" | b"vmovdqu" | b"vmovdqu64" => {
-            let to = file.register(text)?;
+            let to = register(text)?;
             text.comma()?;
             let sum = match text.is_at(b'[') {
                 true => machine.load(address(text, machine)?)?,
-                false => machine.vector(file.register(text)?)?,
+                false => machine.vector(register(text)?)?,
             };
             machine.set_vector(to, sum);
-            Ok(())
         }
         // `xorps` faults on unaligned memory, so only its form with two registers is accepted.
         b"xorps" => {
-            let to = file.register(text)?;
+            let to = register(text)?;
             text.comma()?;
-            let sum = machine.xor_vectors(to, file.register(text)?)?;
+            let sum = machine.xor_vectors(to, register(text)?)?;
             machine.set_vector(to, sum);
-            Ok(())
         }
         b"vpxor" | b"vpxorq" | b"vpternlogq" => {
-            let to = file.register(text)?;
+            let to = register(text)?;
             text.comma()?;
-            let second = file.register(text)?;
+            let second = register(text)?;
             text.comma()?;
-            let mut sum = if text.is_at(b'[') {
-                let (second, third) =
-                    (machine.vector(second)?, machine.load(address(text, machine)?)?);
-                machine.sums.xor(second, third)
-            } else {
-                machine.xor_vectors(second, file.register(text)?)?
+            let mut sum = match text.is_at(b'[') {
+                true => machine
+                    .sums
+                    .xor(machine.vector(second)?, machine.load(address(text, machine)?)?),
+                false => machine.xor_vectors(second, register(text)?)?,
             };
             if let b"vpternlogq" = mnemonic {
                 // The truth table of a three-way XOR.
@@ -85,56 +73,48 @@ pub(super) fn run(text: &mut Reader, machine: &mut Machine, cpu: &Cpu) -> Checke
                 sum = machine.sums.xor(machine.vector(to)?, sum);
             }
             machine.set_vector(to, sum);
-            Ok(())
         }
-        b"prefetcht0" | b"prefetcht1" => address(text, machine).map(drop),
-        b"lea" | b"add" => {
-            let to = general_register(text)?;
-            text.comma()?;
-            let pointer = match mnemonic {
-                b"lea" => address(text, machine)?,
-                _ => machine.pointer(to, displacement(text)?)?,
-            };
-            machine.set_pointer(to, pointer);
-            Ok(())
-        }
-        _ => Err(UNKNOWN),
+        _ => return Err(UNKNOWN),
+    }
+    Ok(())
+}
+
+/// How many vector registers of `bytes` bytes an instruction can name on `cpu`. That depends on its
+/// encoding, which is the legacy one, VEX or EVEX.
+fn vector_registers(mnemonic: &[u8], bytes: usize, cpu: &Cpu) -> usize {
+    let has_evex = cpu.has_avx512vl || bytes == 64 && cpu.has_avx512;
+    match (mnemonic, bytes) {
+        (b"movups" | b"xorps", 16) => 16,
+        (b"vmovdqu" | b"vpxor", 16 | 32) if cpu.has_avx2 => 16,
+        (b"vmovdqu64" | b"vpxorq" | b"vpternlogq", _) if has_evex => 32,
+        _ => 0,
     }
 }
 
-/// The vector registers that an instruction can name. All registers in a form have one width.
-struct Vectors {
-    letter: u8,
-    registers: usize,
-}
-
-impl Vectors {
-    fn register(&self, text: &mut Reader) -> Checked<usize> {
-        match text.rest {
-            [letter, b'm', b'm', rest @ ..] if *letter == self.letter => text.rest = rest,
-            _ => return Err("a register has the wrong width"),
-        }
-        match text.number()? {
-            number if number < self.registers => Ok(number),
-            _ => Err(UNSUPPORTED),
-        }
+/// Reads one of the first `registers` vector registers. All registers in a form have `bytes` bytes.
+fn vector_register(text: &mut Reader, bytes: usize, registers: usize) -> Checked<usize> {
+    match (text.rest, bytes) {
+        ([b'x', b'm', b'm', rest @ ..], 16)
+        | ([b'y', b'm', b'm', rest @ ..], 32)
+        | ([b'z', b'm', b'm', rest @ ..], 64) => text.rest = rest,
+        _ => return Err("a register has the wrong width"),
     }
+    let number = text.number()?;
+    if number < registers { Ok(number) } else { Err(UNSUPPORTED) }
 }
 
 fn general_register(text: &mut Reader) -> Checked<usize> {
-    let (number, rest) = match text.rest {
-        [b'r', b'a', b'x', rest @ ..] => (0, rest),
-        [b'r', b'c', b'x', rest @ ..] => (1, rest),
-        [b'r', b'd', b'x', rest @ ..] => (2, rest),
-        [b'r', b'b', b'x', rest @ ..] => (3, rest),
-        [b'r', b's', b'i', rest @ ..] => (6, rest),
-        [b'r', b'd', b'i', rest @ ..] => (7, rest),
-        [b'r', digit @ b'8'..=b'9', rest @ ..] => (*digit - b'0', rest),
-        [b'r', b'1', digit @ b'0'..=b'5', rest @ ..] => (10 + *digit - b'0', rest),
+    Ok(match text.word() {
+        b"rax" => 0,
+        b"rcx" => 1,
+        b"rdx" => 2,
+        b"rbx" => 3,
+        b"rsi" => 6,
+        b"rdi" => 7,
+        [b'r', digit @ b'8'..=b'9'] => usize::from(digit - b'0'),
+        [b'r', b'1', digit @ b'0'..=b'5'] => 10 + usize::from(digit - b'0'),
         _ => return Err(UNKNOWN),
-    };
-    text.rest = rest;
-    Ok(number as usize)
+    })
 }
 
 fn address(text: &mut Reader, machine: &Machine) -> Checked<Pointer> {
@@ -142,14 +122,7 @@ fn address(text: &mut Reader, machine: &Machine) -> Checked<Pointer> {
     let base = general_register(text)?;
     let sign = if text.is_at(b'-') { -1 } else { 1 };
     text.byte(if sign < 0 { b'-' } else { b'+' })?;
-    let offset = sign * displacement(text)?;
+    let offset = sign * text.number()? as i64;
     text.byte(b']')?;
     machine.pointer(base, offset)
-}
-
-fn displacement(text: &mut Reader) -> Checked<i64> {
-    match text.number()? {
-        number if number <= i32::MAX as usize => Ok(number as i64),
-        _ => Err(UNKNOWN),
-    }
 }

@@ -9,6 +9,7 @@ use crate::report::{Generated, Report};
 use crate::schedule::{Module, Scheduled};
 use crate::{Error, ErrorKind, Kernel, Schedule, parse_family};
 use bucket_core::__generator::MacKernel;
+use zeroize::Zeroizing;
 
 /// Generates the kernel that `request` describes, as part of `linkage`.
 pub(crate) fn run(request: &Kernel, linkage: &Linkage) -> Result<Generated, Error> {
@@ -50,10 +51,10 @@ pub(crate) fn run(request: &Kernel, linkage: &Linkage) -> Result<Generated, Erro
         Printer { kernel: &kernel, answers: &answers, key_id, linkage, rustdoc }.print()
     };
     let stub = (request.writes_stub && key.is_some()).then(|| Stub::new(print(Rustdoc::IsStub)));
-    let source = match &stub {
+    let source = Zeroizing::new(match &stub {
         Some(stub) => print(Rustdoc::ReadsStub(&stub.file_name)),
         None => print(Rustdoc::ReadsKernel),
-    };
+    });
 
     // 7. The text, read back and compared with the definition.
     let modules: Vec<&str> = kernel.modules.iter().map(Module::name).collect();
@@ -61,5 +62,5 @@ pub(crate) fn run(request: &Kernel, linkage: &Linkage) -> Result<Generated, Erro
         check(&source, &family, material, &modules).map_err(|fault| fault.into_error(&family))?;
 
     let report = Report::new(&lowered, &kernel, key_id, source.len(), checked);
-    Ok(Generated::new(source, stub, report))
+    Ok(Generated { source, stub, report })
 }

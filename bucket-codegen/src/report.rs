@@ -13,16 +13,12 @@ use zeroize::Zeroizing;
 /// A kernel that has passed its check. Its text is hidden from `Debug` and wiped on drop.
 #[derive(Clone)]
 pub struct Generated {
-    source: Zeroizing<String>,
+    pub(crate) source: Zeroizing<String>,
     pub(crate) stub: Option<Stub>,
-    report: Report,
+    pub(crate) report: Report,
 }
 
 impl Generated {
-    pub(crate) fn new(source: String, stub: Option<Stub>, report: Report) -> Self {
-        Self { source: Zeroizing::new(source), stub, report }
-    }
-
     /// The kernel as Rust. If the key is baked in, the text is as secret as the key.
     #[must_use]
     pub fn source(&self) -> &str {
@@ -135,20 +131,16 @@ impl fmt::Display for Report {
         let Self { family, program_operations, source_bytes, .. } = self;
         let (input, output) = (family.input_bytes(), family.output_bytes());
         writeln!(f, "Family   {family}\n         {input} bytes to {output}; {}", family.bound())?;
-        match &self.key_id {
-            Some(id) => {
-                writeln!(f, "Key      {} bytes of material, baked in; id {id}", family.key_bytes())?
-            }
-            None => {
-                writeln!(f, "Key      {} bytes of material, given at run time", family.key_bytes())?
-            }
-        }
-        match self.modules.is_empty() {
-            true => writeln!(f, "Program  the runtime's table-driven loops")?,
-            false => {
-                writeln!(f, "Program  {program_operations} operations on single words a block")?
-            }
-        }
+        let origin = match &self.key_id {
+            Some(id) => format!("baked in; id {id}"),
+            None => "given at run time".into(),
+        };
+        writeln!(f, "Key      {} bytes of material, {origin}", family.key_bytes())?;
+        let program = match self.modules.is_empty() {
+            true => "the runtime's table-driven loops".into(),
+            false => format!("{program_operations} operations on single words a block"),
+        };
+        writeln!(f, "Program  {program}")?;
         writeln!(f, "Text     {source_bytes} bytes of Rust")?;
         self.modules.iter().try_for_each(|module| write!(f, "\n{module}"))
     }

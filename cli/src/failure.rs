@@ -24,6 +24,13 @@ impl Failure {
     }
 }
 
+/// A function that can fail only on bad input returns just the message.
+impl From<String> for Failure {
+    fn from(message: String) -> Self {
+        Self::Input(message)
+    }
+}
+
 impl From<bucket_codegen::Error> for Failure {
     fn from(error: bucket_codegen::Error) -> Self {
         Self::input(error)

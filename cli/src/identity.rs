@@ -3,9 +3,8 @@
 //! This catches two mistakes: reading one pipe twice, as in `--key-file /dev/stdin -`, and tagging
 //! the file that the list is being written to.
 
-use crate::failure::{Failure, Outcome};
 use crate::input::{is_stdin, shown};
-use std::collections::hash_map::{Entry, HashMap};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 pub(crate) use system::StdoutFile;
@@ -24,30 +23,19 @@ impl Streams {
 
     /// Registers an input, and fails if it is a stream that is already in use. Call this before
     /// opening `path`, because opening a named pipe for the second time blocks forever.
-    pub(crate) fn claim(&mut self, path: &Path, role: &'static str) -> Outcome {
-        let stream = match is_stdin(path) {
-            true => system::stdin(),
-            false => system::named_stream(path),
+    pub(crate) fn claim(&mut self, path: &Path, role: &'static str) -> Result<(), String> {
+        let stream = if is_stdin(path) { system::stdin() } else { system::named_stream(path) };
+        let Some(stream) = stream else { return Ok(()) };
+        let Some((first_role, first)) = self.0.get(&stream) else {
+            self.0.insert(stream, (role, path.into()));
+            return Ok(());
         };
-        match stream.map(|stream| self.0.entry(stream)) {
-            Some(Entry::Occupied(earlier)) => {
-                let (first_role, first) = earlier.get();
-                let alias = match first == path {
-                    true => String::new(),
-                    false => format!(" ({})", shown(first)),
-                };
-                Err(Failure::input(format!(
-                    "{} cannot be both {first_role}{alias} and {role}, since it can be read only once; \
-                     put one of them in a file",
-                    shown(path)
-                )))
-            }
-            Some(Entry::Vacant(place)) => {
-                place.insert((role, path.into()));
-                Ok(())
-            }
-            None => Ok(()),
-        }
+        let alias = if first == path { String::new() } else { format!(" ({})", shown(first)) };
+        Err(format!(
+            "{} cannot be both {first_role}{alias} and {role}, since it can be read only once; \
+             put one of them in a file",
+            shown(path)
+        ))
     }
 }
 

@@ -1,6 +1,5 @@
 //! Reading files and stdin in constant memory.
 
-use crate::failure::{Failure, Outcome};
 use crate::stdio;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fs::{File, Metadata};
@@ -30,11 +29,11 @@ pub(crate) fn shown(path: &Path) -> String {
     path.to_string_lossy().chars().map(show).collect()
 }
 
-pub(crate) fn unreadable(path: &Path, error: &io::Error) -> Failure {
-    Failure::input(format!("{}: {error}; name a file that can be read", shown(path)))
+pub(crate) fn unreadable(path: &Path, error: &io::Error) -> String {
+    format!("{}: {error}; name a file that can be read", shown(path))
 }
 
-pub(crate) fn open(path: &Path) -> Outcome<Box<dyn Read>> {
+pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>, String> {
     let opened: io::Result<Box<dyn Read>> = match is_stdin(path) {
         true => stdio::input().map(|stdin| Box::new(stdin) as _),
         false => File::open(path).map(|file| Box::new(file) as _),
@@ -62,7 +61,7 @@ impl Reader {
         &mut self,
         path: &Path,
         mut take: impl FnMut(&[u8]) -> Result<(), bucket_runtime::Error>,
-    ) -> Outcome<Option<String>> {
+    ) -> Result<Option<String>, String> {
         let start = self.0.as_ptr().addr().wrapping_neg() % PAGE_BYTES;
         let buffer = &mut self.0[start..][..PIECE_BYTES];
         let (mut file, began) = (open(path)?, Instant::now());
@@ -74,8 +73,7 @@ impl Reader {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
                 Err(error) => return Err(unreadable(path, &error)),
             };
-            take(&buffer[..length])
-                .map_err(|error| Failure::input(format!("{}: {error}", shown(path))))?;
+            take(&buffer[..length]).map_err(|error| format!("{}: {error}", shown(path)))?;
             total += length as u64;
             if progress.is_some() || began.elapsed() > PROGRESS_DELAY {
                 progress
@@ -119,7 +117,7 @@ fn a_file_that_grows_or_shrinks_while_it_is_read_gives_a_warning() {
             file.as_file().set_len(size).unwrap();
             Ok(())
         };
-        let warning = Reader::new().read(file.path(), resize).ok().unwrap();
+        let warning = Reader::new().read(file.path(), resize).unwrap();
         assert_eq!(warning.is_some(), expected.is_some());
         assert!(warning.unwrap_or_default().contains(expected.unwrap_or_default()));
     }

@@ -1,6 +1,5 @@
 //! The files in a folder and below it, in an order that depends only on their names.
 
-use crate::failure::Failure;
 use crate::input::{shown, unreadable};
 use std::path::{Path, PathBuf};
 use walkdir::{DirEntry, WalkDir};
@@ -9,22 +8,21 @@ pub(crate) enum Found {
     File(PathBuf),
     /// Something other than a regular file or a folder, with the notice to print for it.
     LeftOut(PathBuf, String),
-    Unreadable(Failure),
+    /// A path that cannot be examined, as the message to print.
+    Unreadable(String),
 }
 
 /// Walks depth-first, with each folder's entries sorted by the bytes of their names.
 pub(crate) fn walk(folder: &Path) -> impl Iterator<Item = Found> {
     // Comparing whole paths gives the same order as comparing file names, and is faster.
     let by_name = |a: &DirEntry, b: &DirEntry| a.path().as_os_str().cmp(b.path().as_os_str());
-    WalkDir::new(folder).min_depth(1).sort_by(by_name).into_iter().filter_map(move |entry| {
-        entry.map_or_else(
-            |error| {
-                let path = error.path().unwrap_or(folder).to_owned();
-                let cause = error.into_io_error().expect("no link is followed, so none loops");
-                Some(Found::Unreadable(unreadable(&path, &cause)))
-            },
-            classify,
-        )
+    let entries = WalkDir::new(folder).min_depth(1).sort_by(by_name).into_iter();
+    entries.filter_map(move |entry| match entry {
+        Ok(entry) => classify(entry),
+        Err(error) => {
+            let cause = error.io_error().expect("no link is followed, so none loops");
+            Some(Found::Unreadable(unreadable(error.path().unwrap_or(folder), cause)))
+        }
     })
 }
 

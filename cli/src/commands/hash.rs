@@ -89,12 +89,11 @@ impl Hash {
             };
             match reader.read(file, update) {
                 Ok(warning) => warning.into_iter().for_each(warn),
-                Err(Failure::Input(cause)) => {
+                Err(cause) => {
                     warn(cause);
                     unread += 1;
                     return Ok(());
                 }
-                Err(failure) => return Err(failure),
             }
             print(LineEnd::Newline.line_around(&format!("{}  ", message.finish()), file, ""))
         });

@@ -60,7 +60,7 @@ impl Mac {
         let written = files.iter().try_for_each(|path| match self.is_walked(path) {
             true => walk(path).try_for_each(|found| list.add(found)),
             false if several => list.add(Found::File(path.clone())),
-            false => list.add_file(path)?,
+            false => list.add_file(path)?.map_err(Failure::Input),
         });
         match written.and_then(|()| list.finish(self.recursive)) {
             Ok(()) | Err(Failure::ClosedPipe) if list.unread > 0 => {
@@ -150,21 +150,20 @@ impl List {
 
     /// A file that cannot be read is reported and counted, and does not end the list.
     fn add(&mut self, found: Found) -> Outcome {
-        let failure = match found {
+        let cause = match found {
             Found::File(path) => match self.add_file(&path)? {
                 Ok(()) => return Ok(()),
-                Err(failure) => failure,
+                Err(cause) => cause,
             },
             Found::LeftOut(_, notice) => return self.warn(notice),
-            Found::Unreadable(failure) => failure,
+            Found::Unreadable(cause) => cause,
         };
-        let Failure::Input(cause) = failure else { return Err(failure) };
         self.unread += 1;
         self.warn(cause)
     }
 
     /// The outer failure ends the whole list. The inner failure concerns only this file.
-    fn add_file(&mut self, path: &Path) -> Outcome<Outcome> {
+    fn add_file(&mut self, path: &Path) -> Outcome<Result<(), String>> {
         let metadata = path.metadata().ok().filter(|_| !is_stdin(path));
         if self.list_file.as_ref().is_some_and(|own| own.is(path, metadata.as_ref())) {
             return self
@@ -173,7 +172,7 @@ impl List {
         }
         if metadata.as_ref().is_some_and(Metadata::is_dir) {
             let cause = format!("{}: it is a folder; add -r to tag the files in it", shown(path));
-            return Ok(Err(Failure::Input(cause)));
+            return Ok(Err(cause));
         }
         // A pipe counts as endless, since reading it may block.
         let length = metadata.filter(Metadata::is_file).map_or(u64::MAX, |file| file.len());
@@ -186,7 +185,7 @@ impl List {
         let mut message = self.mac.stream(&nonce)?;
         let warning = match self.reader.read(path, |piece| message.update(piece)) {
             Ok(warning) => warning,
-            Err(failure) => return Ok(Err(failure)),
+            Err(cause) => return Ok(Err(cause)),
         };
         let entry = Entry::new(nonce, message.finish()?, path);
         if let Some(sealer) = &mut self.sealer {

@@ -219,7 +219,7 @@ impl<'a> Checker<'a> {
             let links = path.ancestors().skip(1).filter(|folder| folder.is_symlink());
             links.for_each(|link| self.followed_links.insert(link));
         }
-        if let Err(Failure::Input(cause)) = self.streams.claim(&path, "a message") {
+        if let Err(cause) = self.streams.claim(&path, "a message") {
             warn(format!("{}: {cause}", place()));
             self.counts.unusable += 1;
             return Ok(());
@@ -227,7 +227,7 @@ impl<'a> Checker<'a> {
         self.counts.checked += 1;
         let read = self.reader.read(&path, |piece| message.update(piece));
         let verdict = match read.map(|warning| warning.map(|it| self.options.note(it))) {
-            Err(Failure::Input(cause)) => {
+            Err(cause) => {
                 self.options.note(cause);
                 match is_stdin(&path) {
                     true => self.counts.unusable += 1,
@@ -235,7 +235,6 @@ impl<'a> Checker<'a> {
                 }
                 ": FAILED open or read"
             }
-            Err(failure) => return Err(failure),
             Ok(_) if message.check(&entry.tag).is_err() => {
                 self.counts.mismatched += 1;
                 ": FAILED"
@@ -299,11 +298,10 @@ impl<'a> Checker<'a> {
                     self.options.report(&path, ": FAILED a link in place of a listed folder")?;
                 }
                 Found::LeftOut(_, notice) => self.options.note(notice),
-                Found::Unreadable(Failure::Input(cause)) => {
+                Found::Unreadable(cause) => {
                     self.counts.unexamined += 1;
                     self.options.note(cause);
                 }
-                Found::Unreadable(failure) => return Err(failure),
             }
         }
         Ok(())

@@ -14,7 +14,8 @@ use bucket_codegen::analysis::{
 use bucket_codegen::parse_family;
 use bucket_runtime::parts::{Crc64, MessageHash, Poly128};
 use bucket_runtime::{Family, ForgeryBound, MacInfo, Probability, Usage};
-use report::{MacTheorems, Report};
+use report::{Report, mac_theorem};
+use serde_json::{Value, json};
 
 const USUAL_MESSAGE_BYTES: u64 = 1 << 20;
 /// The options that ask about key lengths alone.
@@ -150,12 +151,7 @@ impl Bound {
         // What is hashed is the padded message, and one more word with its length.
         let message_bits = 8 * u128::from(word) * (u128::from(message_bytes.div_ceil(word)) + 1);
         report.fact("Hash", name, "hash", name);
-        report.fact(
-            "Message",
-            format!("up to {message_bytes} bytes"),
-            "message_bytes",
-            message_bytes,
-        );
+        report.longest_message("Message", message_bytes);
         report.fact(
             "Hashed",
             format!("{message_bits} bits, with padding and length"),
@@ -182,31 +178,22 @@ impl Bound {
         report.fact("MAC", format!("{} ({})", mac.name, mac.about), "mac", mac.name);
         report.fact("Tag", format!("{} bytes", mac.tag_bytes), "tag_bytes", mac.tag_bytes);
         report.fact("Key", format!("{} bits", 8 * mac.key_bytes), "key_bits", 8 * mac.key_bytes);
-        self.forgery(message_bytes, |usage| mac.bound(usage), MacTheorems::of(mac), report)
+        self.forgery(message_bytes, |usage| mac.bound(usage), mac_theorem(mac), report)
     }
 
     fn forgery(
         &self,
         message_bytes: u64,
         bound: impl Fn(&Usage) -> ForgeryBound,
-        theorems: Option<MacTheorems>,
+        theorem: Option<&str>,
         report: &mut Report,
     ) -> Outcome {
         self.refuse_certify()?;
         let (tags, attempts) = (self.tags.unwrap_or(1), self.attempts.unwrap_or(1));
-        report.fact(
-            "Messages",
-            format!("up to {message_bytes} bytes"),
-            "message_bytes",
-            message_bytes,
-        );
+        report.longest_message("Messages", message_bytes);
         report.fact("Attacker sees", counted(tags, "tag"), "tags", tags);
         report.fact("Attacker makes", counted(attempts, "attempt"), "attempts", attempts);
-        report.forgery_bound(
-            &bound(&Usage::new(message_bytes, tags, attempts)),
-            attempts,
-            theorems,
-        );
+        report.forgery_bound(&bound(&Usage::new(message_bytes, tags, attempts)), attempts, theorem);
         Ok(())
     }
 
@@ -221,7 +208,7 @@ impl Bound {
 const NO_CERTIFICATE: &str = "only the cage and the grid have a certificate; leave out --certify";
 
 /// Checks the proof of a family's bound, and describes it as text and as JSON.
-fn certificate(family: &Family) -> Result<(String, serde_json::Value), Failure> {
+fn certificate(family: &Family) -> Outcome<(String, Value)> {
     match family.name() {
         "cage" => {
             let certificate = CageCertificate::new(family)?;
@@ -229,7 +216,7 @@ fn certificate(family: &Family) -> Result<(String, serde_json::Value), Failure> 
             let text = format!(
                 "checked: {hexagons} hexagons; cycles counted up to {counted_up_to} edges, MacWilliams' identity beyond"
             );
-            Ok((text, serde_json::json!({"hexagons": hexagons, "counted_up_to": counted_up_to})))
+            Ok((text, json!({"hexagons": hexagons, "counted_up_to": counted_up_to})))
         }
         "grid" => {
             let certificate = GridCertificate::new(family)?;
@@ -238,10 +225,7 @@ fn certificate(family: &Family) -> Result<(String, serde_json::Value), Failure> 
             let text = format!(
                 "checked: {sets} even sets of six cells; pairings counted up to {counted_up_to} cells, row and column parities beyond"
             );
-            Ok((
-                text,
-                serde_json::json!({"even_sets_of_six": sets, "counted_up_to": counted_up_to}),
-            ))
+            Ok((text, json!({"even_sets_of_six": sets, "counted_up_to": counted_up_to})))
         }
         _ => Err(Failure::input(NO_CERTIFICATE)),
     }

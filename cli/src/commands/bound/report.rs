@@ -7,29 +7,24 @@ use bucket_runtime::{Bound, Evidence, ForgeryBound, MacInfo, Probability, Univer
 use serde_json::{Map, Value, json};
 use std::fmt::Display;
 
-/// The names of the Coq theorems that prove a MAC's bound, and the bound of the hash inside it.
-#[derive(Clone, Copy)]
-pub(super) struct MacTheorems {
-    forgery: &'static str,
-    hash: &'static str,
-}
-
-impl MacTheorems {
-    pub(super) fn of(mac: &MacInfo) -> Option<Self> {
-        let forgery = match mac.name {
-            "clnh128" => "clnh128_unique_nonces",
-            "encrypted-clnh" => "encrypted_clnh_forgery",
-            _ => return None,
-        };
-        Some(Self { forgery, hash: "clnh_message_hash" })
+/// The name of the Coq theorem that proves a MAC's bound, if there is one.
+pub(super) fn mac_theorem(mac: &MacInfo) -> Option<&'static str> {
+    match mac.name {
+        "clnh128" => Some("clnh128_unique_nonces"),
+        "encrypted-clnh" => Some("encrypted_clnh_forgery"),
+        _ => None,
     }
 }
+
+/// The theorem for the hash inside, which those MACs share.
+const HASH_THEOREM: &str = "clnh_message_hash";
 
 #[derive(Default)]
 pub(super) struct Report {
     lines: Vec<Vec<String>>,
     json: Map<String, Value>,
-    lower_bounds: Vec<LowerBound>,
+    /// The text that follows the facts.
+    appendix: String,
 }
 
 impl Report {
@@ -42,6 +37,10 @@ impl Report {
     ) {
         self.lines.push(row![format!("{label}:"), text]);
         self.json.insert(field.into(), value.into());
+    }
+
+    pub(super) fn longest_message(&mut self, label: &str, bytes: u64) {
+        self.fact(label, format!("up to {bytes} bytes"), "message_bytes", bytes);
     }
 
     /// Names the Coq theorem that proves the bound. The text has no line where there is none.
@@ -62,13 +61,16 @@ impl Report {
         &mut self,
         bound: &ForgeryBound,
         attempts: u64,
-        theorems: Option<MacTheorems>,
+        theorem: Option<&str>,
     ) {
-        let theorem = theorems.map(|theorems| theorems.forgery);
         let (probability, hash) = (bound.probability, bound.hash);
-        let text = match probability.log2() < 0.0 {
-            true => format!("{probability} that any attempt succeeds"),
-            false => "1: nothing is guaranteed for this much use".into(),
+        // Each attempt can be a guess at the key, so the bound implies a least key length.
+        let (text, least) = match probability.log2() {
+            log2 @ ..0.0 => (
+                format!("{probability} that any attempt succeeds"),
+                (attempts as f64).log2() - log2,
+            ),
+            _ => ("1: nothing is guaranteed for this much use".into(), 0.0),
         };
         self.fact("Bound", text, "log2_epsilon", probability.log2());
         self.fact("Kind", "forgery", "kind", "forgery");
@@ -80,21 +82,11 @@ impl Report {
             "evidence": evidence_name(hash.evidence),
             "source": hash.source,
             "conditions": hash.conditions,
-            "machine_checked": theorems.map(|theorems| theorems.hash),
+            "machine_checked": theorem.and(Some(HASH_THEOREM)),
         });
         self.fact("Hash inside", hash, "hash", inner);
-        // Each attempt can be a guess at the key.
-        let least = if probability.log2() < 0.0 {
-            (attempts as f64).log2() - probability.log2()
-        } else {
-            0.0
-        };
-        self.fact(
-            "Least key",
-            format!("{} bits, or guessing it would beat the bound", bits(least)),
-            "min_key_bits",
-            least,
-        );
+        let text = format!("{} bits, or guessing it would beat the bound", bits(least));
+        self.fact("Least key", text, "min_key_bits", least);
     }
 
     fn grounds(&mut self, evidence: Evidence, source: &str, conditions: &str) {
@@ -150,32 +142,29 @@ impl Report {
         let threshold = question.threshold();
         let text = format!("about {threshold}; above it, keys need grow only with log M");
         self.fact("Threshold", text, "log2_threshold", threshold.log2());
-        self.lower_bounds = question.bounds().into_iter().chain(l_wise).collect();
+        self.lower_bounds(&[question.bounds(), Vec::from_iter(l_wise)].concat());
     }
 
-    pub(super) fn print(mut self, as_json: bool) -> Outcome {
-        let bounds = self.lower_bounds.iter();
-        if as_json {
-            let describe = |bound: &LowerBound| {
-                let (kind, standing) = (kind_name(bound.kind), standing_name(bound.standing));
-                json!({"name": bound.name, "kind": kind, "key_bits": bound.key_bits, "standing": standing})
-            };
-            self.json.extend(
-                (bounds.len() > 0).then(|| ("lower_bounds".into(), bounds.map(describe).collect())),
-            );
-            return print_json(&self.json.into());
-        }
-        let mut text = table(&[], self.lines);
-        if bounds.len() > 0 {
-            let row = |bound: &LowerBound| {
-                row![bound.name, bound.kind, bits(bound.key_bits), standing_name(bound.standing)]
-            };
-            text = format!(
-                "{text}\n{}",
-                table(&["Lower bound", "For", ">Key bits", "Standing"], bounds.map(row))
+    fn lower_bounds(&mut self, bounds: &[LowerBound]) {
+        let (mut rows, mut objects) = (Vec::new(), Vec::new());
+        for &LowerBound { name, kind, key_bits, standing, .. } in bounds {
+            let standing = standing_name(standing);
+            rows.push(row![name, kind, bits(key_bits), standing]);
+            let kind = kind_name(kind);
+            objects.push(
+                json!({"name": name, "kind": kind, "key_bits": key_bits, "standing": standing}),
             );
         }
-        print(text)
+        self.appendix =
+            format!("\n{}", table(&["Lower bound", "For", ">Key bits", "Standing"], rows));
+        self.json.insert("lower_bounds".into(), objects.into());
+    }
+
+    pub(super) fn print(self, as_json: bool) -> Outcome {
+        match as_json {
+            true => print_json(&self.json.into()),
+            false => print(table(&[], self.lines) + &self.appendix),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Reading files and stdin in constant memory.
 
-use crate::stdio;
+use crate::stdio::{self, Stream};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use std::fs::{File, Metadata};
 use std::io::{self, Read};
@@ -35,7 +35,7 @@ pub(crate) fn unreadable(path: &Path, error: &io::Error) -> String {
 
 pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>, String> {
     let opened: io::Result<Box<dyn Read>> = match is_stdin(path) {
-        true => stdio::input().map(|stdin| Box::new(stdin) as _),
+        true => stdio::check(Stream::Input).map(|()| Box::new(io::stdin()) as _),
         false => File::open(path).map(|file| Box::new(file) as _),
     };
     opened.map_err(|error| unreadable(path, &error))

@@ -1,7 +1,7 @@
 //! Writing to stdout, and formatting tables and counts.
 
 use crate::failure::{Failure, Outcome};
-use crate::stdio;
+use crate::stdio::{self, Stream};
 use bucket_runtime::tag_list::LineEnd;
 use comfy_table::{CellAlignment, Table, presets};
 use std::io::{self, Write};
@@ -12,7 +12,8 @@ pub(crate) fn print(text: impl AsRef<[u8]>) -> Outcome {
 
 /// Every write to stdout goes through here, so that no error is lost.
 pub(crate) fn print_with(write: impl FnOnce() -> io::Result<()>) -> Outcome {
-    let written = stdio::check_output().and_then(|()| write()).and_then(|()| io::stdout().flush());
+    let written = stdio::check(Stream::Output).and_then(|()| write());
+    let written = written.and_then(|()| io::stdout().flush());
     written.map_err(|error| match error.kind() {
         io::ErrorKind::BrokenPipe => Failure::ClosedPipe,
         _ => Failure::input(format!("cannot write the output: {error}; check where it goes")),

@@ -5,11 +5,9 @@
 //! `bucket mac` tag an empty message or lose its output, and still report success.
 
 use std::fs::{File, Metadata};
-use std::io::{self, Stdin, Write};
+use std::io::{self, Write};
 
-pub(crate) fn input() -> io::Result<Stdin> {
-    system::check(Stream::Input).map(|()| io::stdin())
-}
+pub(crate) use system::check;
 
 #[cfg(unix)]
 pub(crate) fn metadata(stream: impl std::os::fd::AsFd) -> io::Result<Metadata> {
@@ -19,11 +17,6 @@ pub(crate) fn metadata(stream: impl std::os::fd::AsFd) -> io::Result<Metadata> {
 #[cfg(windows)]
 pub(crate) fn metadata(stream: impl std::os::windows::io::AsHandle) -> io::Result<Metadata> {
     File::from(stream.as_handle().try_clone_to_owned()?).metadata()
-}
-
-/// Fails if stdout cannot be written.
-pub(crate) fn check_output() -> io::Result<()> {
-    system::check(Stream::Output)
 }
 
 /// Writes to stdout. On Unix this bypasses the line buffer of `std`, which would split the write at
@@ -37,7 +30,7 @@ pub(crate) fn write(bytes: &[u8]) -> io::Result<()> {
 
 /// The values are the file descriptors.
 #[derive(Clone, Copy)]
-enum Stream {
+pub(crate) enum Stream {
     Input = 0,
     Output = 1,
 }
@@ -88,7 +81,8 @@ mod system {
         }
     }
 
-    pub(super) fn check(stream: Stream) -> io::Result<()> {
+    /// Fails if `stream` is closed, or cannot be used in its direction.
+    pub(crate) fn check(stream: Stream) -> io::Result<()> {
         if WAS_CLOSED[stream as usize].load(Ordering::Relaxed) {
             return Err(closed());
         }
@@ -111,7 +105,8 @@ mod system {
     use super::{Stream, closed, io};
     use std::os::windows::io::AsRawHandle;
 
-    pub(super) fn check(stream: Stream) -> io::Result<()> {
+    /// Fails if `stream` is closed, or cannot be used in its direction.
+    pub(crate) fn check(stream: Stream) -> io::Result<()> {
         let handle = match stream {
             Stream::Input => io::stdin().as_raw_handle(),
             Stream::Output => io::stdout().as_raw_handle(),

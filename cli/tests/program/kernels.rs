@@ -32,27 +32,19 @@ fn hash_takes_one_block_or_a_shorter_length_of_nh() {
 #[test]
 fn a_standalone_kernel_compiles_alone_and_agrees_with_hash() {
     let folder = Folder::new();
-    folder.write(
-        "main.rs",
-        r#"mod kernel;
+    let main = r#"mod kernel;
         fn main() {
             let mut result = [0; kernel::OUTPUT_BYTES];
             kernel::hash(&std::fs::read("block").unwrap().try_into().unwrap(), &mut result);
             println!("{}", result.map(|byte| format!("{byte:02x}")).concat());
-        }"#,
-    );
+        }"#;
     for (family, bytes) in
         [("cage(word_bits=512,degree=4)", 51 * 64), ("square", 264), ("clnh(words=48)", 384)]
     {
         folder.write("block", test_data(2, bytes));
         folder.run(&format!("gen {family} --key-file key --standalone -o kernel.rs")).succeeds();
-        let rustc = Command::new("rustc")
-            .current_dir(&folder.0)
-            .args(["--edition=2024", "-Dwarnings", "main.rs"])
-            .status();
-        assert!(rustc.unwrap().success());
-        let output =
-            Command::new(folder.0.path().join("main")).current_dir(&folder.0).output().unwrap();
+        let program = folder.compile(main, &["--edition=2024", "-Dwarnings"]);
+        let output = Command::new(program).current_dir(&folder.0).output().unwrap();
         assert_eq!(output.stdout, folder.run(&format!("hash {family} --key-file key block")).bytes);
     }
 }
@@ -192,23 +184,9 @@ fn compare_without_a_compiler_says_so() {
 fn compare_times_nothing_that_disagrees() {
     // A compiler that first puts a fault into the kernel.
     let folder = Folder::new();
-    let script = "#!/bin/sh\nfor file; do :; done\n[ -f \"$file\" ] && sed -i.old 's/wrapping_add/wrapping_sub/' \"$file\"\nexec rustc \"$@\"\n";
-    folder.write("script", script);
-    // A file that this process had open for writing may still be busy in another test's child.
-    assert!(
-        Command::new("install")
-            .current_dir(&folder.0)
-            .args(["script", "rustc"])
-            .status()
-            .unwrap()
-            .success()
-    );
-    let mut command = folder.command("compare nh(words=8) --backend portable");
-    assert_eq!(
-        Run::of(command.env("RUSTC", folder.0.path().join("rustc")), b"")
-            .fails(1, "gives another result"),
-        ""
-    );
+    folder.fake_rustc("[ -f \"$file\" ] && sed -i.old 's/wrapping_add/wrapping_sub/' \"$file\"\nexec rustc \"$@\"");
+    let run = folder.shell("RUSTC=./rustc bucket compare 'nh(words=8)' --backend portable");
+    assert_eq!(run.fails(1, "gives another result"), "");
 }
 
 #[test]
@@ -230,10 +208,10 @@ fn a_key_has_one_id_however_it_is_spelt() {
 fn compare_works_in_a_private_folder_whatever_the_umask() {
     // A compiler that notes where its temporary files go, and what it is to compile.
     let folder = Folder::new();
-    let script = "#!/bin/sh\nfor file; do :; done\n\
-        [ -f \"$file\" ] && echo $(ls -ld \"$TMPDIR\") \"${file%/*}\" >>notes\nexec rustc \"$@\"\n";
-    folder.write("script", script);
-    folder.shell("install script rustc && mkdir temporary").succeeds();
+    folder.fake_rustc(
+        "[ -f \"$file\" ] && echo $(ls -ld \"$TMPDIR\") \"${file%/*}\" >>notes\nexec rustc \"$@\"",
+    );
+    folder.shell("mkdir temporary").succeeds();
     for mask in ["000", "777"] {
         folder.write("notes", "");
         let compare = "bucket compare 'nh(words=8)' --backend portable --bytes 64";
@@ -260,10 +238,8 @@ fn an_interrupt_leaves_no_folder_and_no_compiler() {
     use std::os::unix::process::{CommandExt, ExitStatusExt};
     // The compiler's child stands for a linker. It holds the pipe `alive` open until it ends.
     let folder = Folder::new();
-    let script =
-        "#!/bin/sh\n[ \"$1\" = --version ] && exit\n(echo; exec sleep 60) >alive &\nwait\n";
-    folder.write("script", script);
-    folder.shell("install script rustc && mkdir temporary && mkfifo alive").succeeds();
+    folder.fake_rustc("[ \"$1\" = --version ] && exit\n(echo; exec sleep 60) >alive &\nwait");
+    folder.shell("mkdir temporary && mkfifo alive").succeeds();
     for (arguments, signal) in
         COMPILING.into_iter().flat_map(|it| [(it, libc::SIGINT), (it, libc::SIGTERM)])
     {
@@ -295,8 +271,7 @@ fn an_interrupt_leaves_no_folder_and_no_compiler() {
 fn a_full_temporary_folder_is_not_blamed_on_the_compiler() {
     // A limit on file size stands in for a disk that has room for the source only.
     let folder = Folder::new();
-    folder.write("script", "#!/bin/sh\n[ \"$1\" = --version ]\n");
-    folder.shell("install script rustc").succeeds();
+    folder.fake_rustc("[ \"$1\" = --version ]");
     for arguments in COMPILING {
         let command = format!("RUSTC=./rustc bucket {}", arguments.replace("(words=8)", ""));
         let full = folder.shell(&format!("trap '' XFSZ; ulimit -f 2048; {command}"));

@@ -23,6 +23,12 @@ const ABC: &str = "6263646566676869:d4d7b9f6bd4fbfcf";
 /// A folder that holds `key` and, for UMAC, `short.key`.
 struct Folder(tempfile::TempDir);
 
+/// `text` as UTF-8, and as UTF-16 in each byte order.
+fn encodings(text: &str) -> [Vec<u8>; 3] {
+    let utf16 = |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
+    [text.into(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
+}
+
 struct Run {
     status: i32,
     bytes: Vec<u8>,
@@ -63,6 +69,23 @@ impl Folder {
         let script = format!("bucket() {{ \"$0\" \"$@\"; }}; {script}");
         command.current_dir(&self.0).args(["-c", &script, env!("CARGO_BIN_EXE_bucket")]);
         Run::of(command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()), b"")
+    }
+
+    /// Makes a fake compiler `./rustc` from a shell script, in which `$file` is its last argument.
+    #[cfg(unix)]
+    fn fake_rustc(&self, script: &str) {
+        self.write("script", format!("#!/bin/sh\nfor file; do :; done\n{script}\n"));
+        // A file that this process had open for writing may still be busy in another test's child.
+        self.shell("install script rustc").succeeds();
+    }
+
+    /// Compiles `main` with rustc and `options`, and returns the program's path.
+    fn compile(&self, main: &str, options: &[&str]) -> std::path::PathBuf {
+        self.write("main.rs", main);
+        let status =
+            Command::new("rustc").current_dir(&self.0).arg("main.rs").args(options).status();
+        assert!(status.unwrap().success());
+        self.0.path().join("main").with_extension(std::env::consts::EXE_EXTENSION)
     }
 
     fn run(&self, arguments: &str) -> Run {

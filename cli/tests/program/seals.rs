@@ -138,10 +138,7 @@ fn a_seal_survives_other_line_ends_encodings_and_comments() {
         [&list, &commented, &format!("\u{feff}{list}\x1a"), &format!("{}\x1a", list.trim_end())]
     {
         for text in ["\n", "\r\n", "\r", " \t\n"].map(|end| text.replace('\n', end)) {
-            let utf16 = |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
-            for list in
-                [text.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
-            {
+            for list in crate::encodings(&text) {
                 assert_eq!(folder.feed(&format!("{VERIFY} --sealed"), list).succeeds(), ALL_OK);
             }
         }

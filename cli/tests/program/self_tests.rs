@@ -4,20 +4,7 @@ use crate::Folder;
 use bucket_runtime::Backend;
 use std::process::Command;
 
-/// Compiles `main.rs`, and gives the program.
-fn compile(folder: &Folder, main: &str) -> std::path::PathBuf {
-    folder.write("main.rs", main);
-    let mut rustc = Command::new("rustc");
-    assert!(
-        rustc
-            .current_dir(&folder.0)
-            .args(["--edition=2021", "main.rs"])
-            .status()
-            .unwrap()
-            .success()
-    );
-    folder.0.path().join("main").with_extension(std::env::consts::EXE_EXTENSION)
-}
+const EDITION: &[&str] = &["--edition=2021"];
 
 /// `source`, in which the first instruction that `picks` has the address of the next such one.
 fn with_one_address_changed(source: &str, picks: impl Fn(&str) -> bool) -> String {
@@ -52,7 +39,7 @@ fn one_changed_address_fails_the_self_test() {
             checks += &format!("{name}::self_test_on({name}::Backend::Portable).unwrap();");
         }
     }
-    let program = compile(&folder, &format!("{modules} fn main() {{ {checks} }}"));
+    let program = folder.compile(&format!("{modules} fn main() {{ {checks} }}"), EDITION);
     assert!(Command::new(program).status().unwrap().success());
 }
 
@@ -64,9 +51,8 @@ fn a_program_that_never_calls_it_holds_none_of_it() {
     let answer = &source.split_once("const ANSWERS").unwrap().1.split_once("0x").unwrap().1[..19];
     let answer = u64::from_str_radix(&answer.replace('_', ""), 16).unwrap().to_ne_bytes();
     let holds = |call: &str| {
-        let program =
-            compile(&folder, &format!("mod kernel; fn main() {{ kernel::{call}.unwrap() }}"));
-        let binary = std::fs::read(program).unwrap();
+        let main = format!("mod kernel; fn main() {{ kernel::{call}.unwrap() }}");
+        let binary = std::fs::read(folder.compile(&main, EDITION)).unwrap();
         [&answer[..], b"fingerprint"]
             .map(|sought| binary.windows(sought.len()).any(|bytes| bytes == sought))
     };

@@ -120,10 +120,7 @@ fn lists_are_read_as_people_save_them() {
         for mark in ["", "\u{feff}"] {
             let text = format!("{mark}# tags\n{ABC}  é\n\n{mark}  {upper} *é\n{ABC}\té")
                 .replace('\n', line_end);
-            let utf16 = |order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect();
-            for list in
-                [text.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)]
-            {
+            for list in crate::encodings(&text) {
                 assert_eq!(
                     folder.feed("verify umac64 --key-file short.key", list).succeeds(),
                     "é: OK\n".repeat(3)

@@ -96,10 +96,7 @@ fn timed_plans_reach_the_bound_as_digests_and_end_with_a_program() {
 fn timed_kernels_that_give_a_wrong_digest_are_refused() {
     // A compiler that makes the kernel write nothing.
     let folder = Folder::new();
-    let script = "#!/bin/sh\nfor file; do :; done\n\
-        [ -f \"$file\" ] && sed -i.old 's/| hash_blocks_on(.*).is_ok()/| true/' \"$file\"\nexec rustc \"$@\"\n";
-    folder.write("script", script);
-    folder.shell("install script rustc").succeeds();
+    folder.fake_rustc("[ -f \"$file\" ] && sed -i.old 's/| hash_blocks_on(.*).is_ok()/| true/' \"$file\"\nexec rustc \"$@\"");
     for command in
         ["compare 'nh(words=8)' --bytes 999", "plan --fastest --epsilon 2^-100 --message-bytes 999"]
     {

@@ -27,6 +27,7 @@ use bucket_core::__generator::{Features, shape};
 use bucket_core::__support::Supported;
 use bucket_core::{Bound, Family, Probability};
 use candidates::Candidates;
+use space::Candidate;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 use std::{io, thread};
@@ -150,28 +151,32 @@ impl Search {
         bench: &impl Bench,
         progress: impl Fn(&Progress) + Sync,
     ) -> Result<Found, Error> {
-        self.run_on(Supported::detect().features(), bench, progress)
+        let run =
+            Run { bench, progress: &progress, start: bench.now(), time_limit: self.time_limit };
+        self.choose_among(self.candidates(Supported::detect().features())?, &run)
     }
 
-    fn run_on(
-        &self,
-        cpu: Features,
-        bench: &impl Bench,
-        progress: impl Fn(&Progress) + Sync,
-    ) -> Result<Found, Error> {
-        let start = bench.now();
-        let smallest = plan(self.wanted, self.message_bytes)?;
-        let timed_bytes = self.message_bytes.min(MAX_TIMED_BYTES) as usize;
-        let whole = self.whole_message_bound;
-        let bound = |it: &Family| whole.map_or_else(|| it.bound(), |of| of(it, self.message_bytes));
-        let candidates = match whole {
-            Some(_) => whole::candidates(self.wanted, timed_bytes, &smallest, cpu, &bound),
-            None => space::candidates(self.wanted, timed_bytes, &smallest, cpu),
-        };
-        let weighed = candidates.len();
-        let mut candidates = Candidates::new(candidates, timed_bytes);
+    fn timed_bytes(&self) -> usize {
+        self.message_bytes.min(MAX_TIMED_BYTES) as usize
+    }
 
-        let run = Run { bench, progress: &progress, start, time_limit: self.time_limit };
+    /// The bound that `family` gives to what is timed: a block, or a whole message.
+    fn bound(&self, family: &Family) -> Bound {
+        self.whole_message_bound.map_or_else(|| family.bound(), |of| of(family, self.message_bytes))
+    }
+
+    /// The parameters that reach the bound, with their estimated costs on `cpu`.
+    fn candidates(&self, cpu: Features) -> Result<Vec<Candidate>, Error> {
+        let (smallest, bytes) = (plan(self.wanted, self.message_bytes)?, self.timed_bytes());
+        Ok(match self.whole_message_bound {
+            Some(_) => whole::candidates(self.wanted, bytes, &smallest, cpu, &|it| self.bound(it)),
+            None => space::candidates(self.wanted, bytes, &smallest, cpu),
+        })
+    }
+
+    fn choose_among(&self, all: Vec<Candidate>, run: &Run<'_, impl Bench>) -> Result<Found, Error> {
+        let (weighed, timed_bytes) = (all.len(), self.timed_bytes());
+        let mut candidates = Candidates::new(all, timed_bytes);
         run.explore(&mut candidates)?;
         let complete = candidates.is_exhausted();
         candidates.widen();
@@ -180,7 +185,7 @@ impl Search {
         let timed_plan = |trial: &Trial, seconds: f64, table_driven| {
             let mut plan = Message(self.message_bytes).cost(trial.family, self.wanted);
             let mut shortens = plan.output_bytes < u128::from(self.message_bytes);
-            if whole.is_some() {
+            if self.whole_message_bound.is_some() {
                 (plan.output_bytes, shortens) =
                     (DIGEST_BYTES, trial.family.input_bytes() <= timed_bytes);
             }
@@ -188,13 +193,13 @@ impl Search {
                 plan,
                 schedule: trial.schedule,
                 gb_per_second: trial.message_bytes as f64 / seconds / 1e9,
-                bound: bound(&trial.family),
+                bound: self.bound(&trial.family),
                 shortens,
                 table_driven,
             }
         };
         let without_kernel = candidates.untimed_families();
-        let tables = without_kernel.iter().map(|trial| (trial, bench.time_table(trial)));
+        let tables = without_kernel.iter().map(|trial| (trial, run.bench.time_table(trial)));
         let mut plans: Vec<_> =
             tables.map(|(trial, seconds)| timed_plan(trial, seconds, true)).collect();
         run.benchmark(&candidates.finalists(), &mut candidates, FINAL_BENCHMARK)?;

@@ -10,7 +10,7 @@ use crate::analysis::plan::{LINEAR_WORD_BITS, cages, fewest_buckets};
 use bucket_core::__generator::Features;
 use bucket_core::__generator::{Bucket, Clnh, Grid, Nh, Parameters, parameters};
 use bucket_core::{Evidence, Family, Probability};
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 /// The block lengths to aim for, as powers of two.
 const BLOCK_BITS: std::ops::RangeInclusive<u32> = 9..=18;
@@ -53,14 +53,33 @@ impl Candidate {
     }
 }
 
-/// Every candidate that reaches `wanted`. The `smallest` plans are included, so that each family
-/// for which `plan` finds parameters has a candidate.
+/// The [`families`] with their estimated costs.
 pub(super) fn candidates(
     wanted: Probability,
     message_bytes: usize,
     smallest: &[Plan],
     cpu: Features,
 ) -> Vec<Candidate> {
+    let candidate = |family: Family| {
+        let estimate = estimate(&family, message_bytes, cpu);
+        Candidate { family, shortens: shortens(&family, message_bytes), estimate }
+    };
+    families(wanted, message_bytes, smallest, cpu).into_iter().map(candidate).collect()
+}
+
+fn shortens(family: &Family, message_bytes: usize) -> bool {
+    let results = message_bytes.div_ceil(family.input_bytes());
+    results.saturating_mul(family.output_bytes()) < message_bytes
+}
+
+/// The parameters that reach `wanted`, except for clearly slow ones. The `smallest` plans are
+/// included, so that each family for which `plan` finds parameters has a candidate.
+pub(super) fn families(
+    wanted: Probability,
+    message_bytes: usize,
+    smallest: &[Plan],
+    cpu: Features,
+) -> Vec<Family> {
     let space = Space { wanted, message_bytes };
     let mut families: Vec<Family> = smallest.iter().map(|plan| plan.family).collect();
     let notations = [
@@ -75,22 +94,23 @@ pub(super) fn candidates(
     // A notation that does not parse exceeds its family's limits.
     families.extend(notations.iter().flatten().filter_map(|it| it.parse::<Family>().ok()));
     let mut seen = HashSet::new();
-    families.retain(|family| seen.insert(*family));
-    let candidate = |family: Family| {
-        let results = message_bytes.div_ceil(family.input_bytes());
-        let shortens = results.saturating_mul(family.output_bytes()) < message_bytes;
-        Candidate { family, shortens, estimate: estimate(&family, message_bytes, cpu) }
+    families.retain(|family| seen.insert(*family) && space.allows(family));
+
+    // An estimate is costly, so only those that this comparison needs are made.
+    let cycles = |family: &Family| estimate(family, message_bytes, cpu).cycles;
+    let mut fastest = HashMap::new();
+    let mut is_outclassed = |family: &Family| {
+        let rivals =
+            families.iter().filter(|it| it.name() == family.name() && shortens(it, message_bytes));
+        let best =
+            fastest.entry(family.name()).or_insert_with(|| rivals.map(cycles).reduce(f64::min));
+        best.is_some_and(|best| best * MODEL_ERROR < cycles(family))
     };
-    let all: Vec<_> = families.into_iter().filter(|it| space.allows(it)).map(candidate).collect();
-    let is_outclassed = |candidate: &Candidate| {
-        let is_better = |other: &Candidate| {
-            other.shortens
-                && other.family.name() == candidate.family.name()
-                && other.estimate.cycles * MODEL_ERROR < candidate.estimate.cycles
-        };
-        !candidate.shortens && all.iter().any(is_better)
-    };
-    all.iter().filter(|candidate| !is_outclassed(candidate)).copied().collect()
+    families
+        .iter()
+        .filter(|it| shortens(it, message_bytes) || !is_outclassed(it))
+        .copied()
+        .collect()
 }
 
 struct Space {

@@ -50,10 +50,14 @@ impl Fake {
         }
     }
 
-    /// The time of one message.
-    fn seconds(&self, trial: &Trial) -> f64 {
-        let estimate = model::estimate(&trial.family, trial.message_bytes, self.cpu);
-        estimate.cycles / 2e9 * (self.slowdown)(trial)
+    /// The cycles that the model gives for one message.
+    fn cycles(&self, trial: &Trial) -> f64 {
+        model::estimate(&trial.family, trial.message_bytes, self.cpu).cycles
+    }
+
+    /// The time of a message that should take `cycles`.
+    fn seconds(&self, trial: &Trial, cycles: f64) -> f64 {
+        cycles / 2e9 * (self.slowdown)(trial)
     }
 
     /// Whether `seconds` of work ended within `limit`.
@@ -63,30 +67,51 @@ impl Fake {
         needed <= limit
     }
 
-    fn search(&self, log2: f64, bytes: u64) -> Found {
-        Search::new(Probability::from_log2(log2), bytes).run_on(self.cpu, self, |_| {}).unwrap()
+    fn search(&self, question: &Question) -> Found {
+        let Question { search, candidates } = question;
+        let run = Run {
+            bench: self,
+            progress: &|_| {},
+            start: self.now(),
+            time_limit: search.time_limit,
+        };
+        search.choose_among(candidates.clone(), &run).unwrap()
+    }
+}
+
+/// A search and its candidates. Listing them is the slow part, so several machines can share them.
+struct Question {
+    search: Search,
+    candidates: Vec<Candidate>,
+}
+
+impl Question {
+    fn new(cpu: Features, log2: f64, bytes: u64) -> Self {
+        let search = Search::new(Probability::from_log2(log2), bytes);
+        Self { search, candidates: search.candidates(cpu).unwrap() }
     }
 }
 
 impl Bench for Fake {
-    type Program = Trial;
+    /// A trial, and its modelled cycles.
+    type Program = (Trial, f64);
 
-    fn compile(&self, trial: &Trial, limit: Duration) -> io::Result<Option<Trial>> {
+    fn compile(&self, trial: &Trial, limit: Duration) -> io::Result<Option<Self::Program>> {
         self.compiling.fetch_add(1, SeqCst);
         thread::yield_now();
         self.compiled.lock().unwrap().push(trial.clone());
         let in_time = self.spend((self.compile_seconds)(trial) / self.jobs as f64, limit);
         self.compiling.fetch_sub(1, SeqCst);
-        Ok(in_time.then(|| trial.clone()))
+        Ok(in_time.then(|| (trial.clone(), self.cycles(trial))))
     }
 
-    fn time(&self, trial: &Trial, limit: Duration) -> io::Result<Option<f64>> {
+    fn time(&self, (trial, cycles): &Self::Program, limit: Duration) -> io::Result<Option<f64>> {
         assert_eq!(self.compiling.load(SeqCst), 0, "timed while compiling");
-        Ok(self.spend(0.004, limit).then(|| self.seconds(trial)))
+        Ok(self.spend(0.004, limit).then(|| self.seconds(trial, *cycles)))
     }
 
     fn time_table(&self, trial: &Trial) -> f64 {
-        3.0 * self.seconds(trial)
+        3.0 * self.seconds(trial, self.cycles(trial))
     }
 
     fn jobs(&self) -> usize {
@@ -133,7 +158,7 @@ fn whatever_is_tried_reaches_the_bound_with_a_proof() {
     let questions = [(-15.0, 1), (-30.0, 1500), (-64.0, 4097), (-300.0, u64::MAX), (-3e3, 9)];
     for (cpu, (log2, bytes)) in on_each_cpu(questions) {
         let bench = Fake { jobs: 3, ..Fake::new(cpu, as_modelled, |_| 3.0) };
-        assert_serves_every_family(&bench.search(log2, bytes), log2, bytes);
+        assert_serves_every_family(&bench.search(&Question::new(cpu, log2, bytes)), log2, bytes);
         for trial in bench.compiled.lock().unwrap().iter() {
             let bound = trial.family.bound();
             assert!(
@@ -149,11 +174,12 @@ fn whatever_is_tried_reaches_the_bound_with_a_proof() {
 fn a_few_trials_find_what_trying_everything_would() {
     for (cpu, (log2, bytes)) in on_each_cpu([(-30.0, 1500), (-60.0, 65536)]) {
         let bench = Fake::new(cpu, unlike_the_model, |_| 0.8);
-        let found = bench.search(log2, bytes as u64);
+        let question = Question::new(cpu, log2, bytes as u64);
+        let found = bench.search(&question);
         assert!(found.timed < found.weighed / 3, "{} of {}", found.timed, found.weighed);
-        let all = space::candidates(Probability::from_log2(log2), bytes, &[], cpu);
-        for candidate in all {
-            let speed = bytes as f64 / bench.seconds(&Trial::new(candidate.family, None, bytes));
+        for candidate in question.candidates {
+            let trial = Trial::new(candidate.family, None, bytes);
+            let speed = bytes as f64 / bench.seconds(&trial, candidate.estimate.cycles);
             let is_as_good = |timed: &TimedPlan| {
                 timed.plan.family.name() == candidate.family.name()
                     && (timed.shortens || !candidate.shortens)
@@ -171,8 +197,9 @@ fn noise_from_another_process_changes_no_plan() {
         let noise = (SAMPLES.fetch_add(1, SeqCst) as u32).wrapping_mul(0x9e37_79b9).swap_bytes();
         if noise.is_multiple_of(5) { 1.0 } else { 1.9 }
     };
+    let question = Question::new(AVX512, -60.0, 16384);
     let [calm, busy] = [as_modelled, mostly_halved].map(|slowdown| {
-        let plans = Fake::new(AVX512, slowdown, |_| 0.8).search(-60.0, 16384).plans;
+        let plans = Fake::new(AVX512, slowdown, |_| 0.8).search(&question).plans;
         plans.iter().map(|timed| timed.gb_per_second).collect::<Vec<_>>()
     });
     assert_eq!(calm, busy);
@@ -185,13 +212,16 @@ fn the_deadline_holds_however_slow_the_compiler() {
         (|_| 1e6, 5..=5),
         (|trial| if trial.family.name() == "bucket" { 1e6 } else { 2.0 }, 1..=1),
     ];
-    for (cpu, (compile_seconds, tables)) in on_each_cpu(slow) {
-        let bench = Fake::new(cpu, as_modelled, compile_seconds);
-        let found = bench.search(-60.0, 65536);
-        assert!(*bench.clock.lock().unwrap() <= Search::TIME_LIMIT && !found.complete);
-        assert_serves_every_family(&found, -60.0, 65536);
-        let untimed = names(found.plans.iter().filter(|it| it.table_driven).map(|it| &it.plan));
-        assert!(tables.contains(&untimed.len()), "{untimed:?} on {cpu:?}");
+    for cpu in CPUS {
+        let question = Question::new(cpu, -60.0, 65536);
+        for (compile_seconds, tables) in slow.clone() {
+            let bench = Fake::new(cpu, as_modelled, compile_seconds);
+            let found = bench.search(&question);
+            assert!(*bench.clock.lock().unwrap() <= Search::TIME_LIMIT && !found.complete);
+            assert_serves_every_family(&found, -60.0, 65536);
+            let untimed = names(found.plans.iter().filter(|it| it.table_driven).map(|it| &it.plan));
+            assert!(tables.contains(&untimed.len()), "{untimed:?} on {cpu:?}");
+        }
     }
 }
 
@@ -200,8 +230,9 @@ fn a_schedule_is_named_only_if_it_beats_the_default() {
     fn with_gain(trial: &Trial, gain: f64) -> f64 {
         if trial.schedule == Some(Schedule::Method2) { 1.0 / gain } else { 1.0 }
     }
+    let question = Question::new(AVX512, -30.0, 1 << 20);
     let cage = |slowdown| {
-        let found = Fake::new(AVX512, slowdown, |_| 0.1).search(-30.0, 1 << 20);
+        let found = Fake::new(AVX512, slowdown, |_| 0.1).search(&question);
         assert!(found.complete);
         *found.plans.iter().find(|timed| timed.plan.family.name() == "cage").unwrap()
     };
@@ -226,7 +257,8 @@ fn a_plan_that_lengthens_the_message_is_listed_but_not_recommended() {
         Parameters::Bucket(bucket) if bucket.word_bits >= 128 => 1e-3,
         _ => 1.0,
     };
-    let found = Fake::new(AVX512, wide_buckets_fly, |_| 0.1).search(-30.0, 1500);
+    let found =
+        Fake::new(AVX512, wide_buckets_fly, |_| 0.1).search(&Question::new(AVX512, -30.0, 1500));
     let buckets = found.plans.iter().filter(|timed| timed.plan.family.name() == "bucket");
     assert_eq!(buckets.map(|timed| timed.shortens).collect::<Vec<_>>(), [false, true]);
     let recommended = found.recommended().unwrap();
@@ -243,7 +275,8 @@ fn a_search_for_whole_messages_counts_the_later_levels() {
     }
     let search = |log2, bytes| {
         let search = Search::new(Probability::from_log2(log2), bytes).whole_messages(bound);
-        search.run_on(AVX2, &Fake::new(AVX2, as_modelled, |_| 3.0), |_| {}).unwrap()
+        let question = Question { search, candidates: search.candidates(AVX2).unwrap() };
+        Fake::new(AVX2, as_modelled, |_| 3.0).search(&question)
     };
     for (log2, bytes) in [(-32.0, 1), (-32.0, 1500), (-60.0, 10_000_000)] {
         let found = search(log2, bytes);

@@ -30,10 +30,8 @@ pub(super) fn candidates(
     lengths.dedup();
     let mut seen = HashSet::new();
     let mut reaching = |kernel_bound: Probability| -> Vec<Family> {
-        let all = lengths.iter().flat_map(|&it| space::candidates(kernel_bound, it, smallest, cpu));
-        all.map(|it| it.family)
-            .filter(|it| seen.insert(*it) && bound(it).epsilon <= wanted)
-            .collect()
+        let all = lengths.iter().flat_map(|&it| space::families(kernel_bound, it, smallest, cpu));
+        all.filter(|it| seen.insert(*it) && bound(it).epsilon <= wanted).collect()
     };
     let mut families = reaching(wanted);
     // A kernel that only just reaches the bound may miss it once the later levels are added. Its

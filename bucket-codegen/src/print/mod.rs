@@ -26,6 +26,7 @@ use crate::lower::Pattern;
 use crate::schedule::{Code, Key, KeyCopy, Module, Scheduled};
 use bucket_core::__generator::source;
 use primitives::with_primitives;
+use std::fmt::Write;
 use text::{Text, written};
 
 /// Makes rustfmt skip an item. A plain `#[rustfmt::skip]` fails under `no_implicit_prelude`.
@@ -119,10 +120,11 @@ impl Printer<'_> {
     }
 
     fn modules(&self, text: &mut Text) {
+        let is_reachable = self.reachability();
         for module in &self.kernel.modules {
             text.line("");
             text.lines(&module.isa.map(|isa| self.cfg(isa)).unwrap_or_default());
-            text.lines(if self.is_reachable(module) { "" } else { "#[cfg(false)]" });
+            text.lines(if is_reachable(module) { "" } else { "#[cfg(false)]" });
             self.module(text, module);
         }
     }
@@ -153,16 +155,11 @@ fn target_feature(isa: &Isa) -> String {
 }
 
 fn key_table(text: &mut Text, table: &[u8]) {
-    let rows = written(|text| {
-        for row in table.chunks(24) {
-            text.line(
-                &row.iter()
-                    .map(|byte| format!("\\x{byte:02x}"))
-                    .chain(["\\".into()])
-                    .collect::<String>(),
-            );
-        }
-    });
+    let mut rows = String::new();
+    for row in table.chunks(24) {
+        row.iter().for_each(|byte| _ = write!(rows, "\\x{byte:02x}"));
+        rows += "\\\n";
+    }
     let length = table.len().to_string();
     text.fill(include_str!("templates/key_table.txt"), &[("length", &length), ("rows", &rows)]);
 }

@@ -68,7 +68,10 @@ fn names(code: &str) -> Vec<(&str, bool)> {
             at += 1;
         }
         match (&bytes[..start], &bytes[at..]) {
-            (_, [b'/', b'/', ..]) => at += code[at..].find('\n').unwrap_or(code.len()),
+            // Neither a comment nor a row of the key table names anything.
+            (_, [b'/', b'/', ..] | [b'\\', b'x', ..]) => {
+                at += code[at..].find('\n').unwrap_or(code.len())
+            }
             _ if at == start || bytes[start].is_ascii_digit() => {}
             ([.., b'.', b'.'], _) => names.push((&code[start..at], false)),
             ([.., b'.' | b':'], _) => {}

@@ -29,12 +29,15 @@ impl Printer<'_> {
         })
     }
 
-    /// Whether the dispatcher may call `module`, directly or through another module.
-    pub(super) fn is_reachable(&self, module: &Module) -> bool {
-        let path = format!("super::{}::", module.name());
-        let calls_it = |other| written(|text| self.module(text, other)).contains(&path);
-        self.is_dispatched(module)
-            || self.kernel.modules.iter().any(|other| self.is_dispatched(other) && calls_it(other))
+    /// Returns a test of whether the dispatcher may call a module, directly or through another one.
+    pub(super) fn reachability(&self) -> impl Fn(&Module) -> bool {
+        let dispatched = self.kernel.modules.iter().filter(|module| self.is_dispatched(module));
+        let code =
+            self.timing().map(|_| written(|text| dispatched.for_each(|it| self.module(text, it))));
+        move |module| {
+            let path = format!("super::{}::", module.name());
+            self.is_dispatched(module) || code.as_ref().is_some_and(|code| code.contains(&path))
+        }
     }
 
     pub(super) fn timing_entry_points(&self, text: &mut Text) {

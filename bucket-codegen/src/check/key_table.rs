@@ -2,7 +2,6 @@
 
 use super::reader::Reader;
 use super::{Checked, require};
-use std::ops::Range;
 
 /// A byte of the key: its value if that is known, and otherwise 256 plus its place in the material.
 pub(super) type KeyByte = u32;
@@ -46,38 +45,40 @@ fn copy(from: &[KeyByte], from_step: usize, to: &mut [KeyByte], to_step: usize, 
     }
 }
 
-/// One statement of `prepare`.
-struct Statement {
-    from: Range<usize>,
-    from_step: usize,
-    /// The offsets of a call of `gather_runs`. There are none for `copy_runs`.
-    offsets: Vec<usize>,
-    to: Range<usize>,
-    to_step: usize,
-    run: usize,
-}
-
-impl Statement {
-    fn read(text: &mut Reader) -> Checked<Self> {
-        let mut offsets = Vec::new();
-        let gather = "gather_runs::<$>(piece(material, $, $), $, piece_mut(table, $, $), &[$";
-        let [from, from_length, from_step, to, to_length, to_step, run] =
-            match text.try_read(gather) {
-                Some([run, from, from_length, from_step, to, to_length, first]) => {
-                    offsets.push(first);
-                    while let Some([offset]) = text.try_read(", $") {
-                        offsets.push(offset);
-                    }
-                    text.expect("]);", &[])?;
-                    [from, from_length, from_step, to, to_length, offsets.len() * run, run]
-                }
-                None => {
-                    text.read("copy_runs(piece(material, $, $), $, piece_mut(table, $, $), $, $);")?
-                }
-            };
-        let (from, to) = (from..from + from_length, to..to + to_length);
-        Ok(Self { from, from_step, offsets, to, to_step, run })
+/// Runs one statement of `prepare`, and lengthens `table` as far as the statement reaches.
+fn run_statement(text: &mut Reader, material: &[KeyByte], table: &mut Vec<KeyByte>) -> Checked {
+    const OUTSIDE: &str = "a copy of the key reaches outside its buffer";
+    // The offsets of a call of `gather_runs`. There are none for `copy_runs`.
+    let mut offsets = Vec::new();
+    let gather = "gather_runs::<$>(piece(material, $, $), $, piece_mut(table, $, $), &[$";
+    let [from, from_length, from_step, to, to_length, to_step, run] = match text.try_read(gather) {
+        Some([run, from, from_length, from_step, to, to_length, first]) => {
+            offsets.push(first);
+            while let Some([offset]) = text.try_read(", $") {
+                offsets.push(offset);
+            }
+            text.expect("]);", &[])?;
+            [from, from_length, from_step, to, to_length, offsets.len() * run, run]
+        }
+        None => text.read("copy_runs(piece(material, $, $), $, piece_mut(table, $, $), $, $);")?,
+    };
+    require(run > 0 && run <= from_step && run <= to_step, "the key's runs overlap")?;
+    require(to + to_length <= MAX_BYTES, OUTSIDE)?;
+    table.resize(table.len().max(to + to_length), 0);
+    let from = material.get(from..from + from_length).ok_or(OUTSIDE)?;
+    let to = &mut table[to..to + to_length];
+    if offsets.is_empty() {
+        copy(from, from_step, to, to_step, run);
+        return Ok(());
     }
+    // `gather_runs` writes every run of its target, with zeros after the source has ended.
+    require(to.len().is_multiple_of(to_step), OUTSIDE)?;
+    to.fill(0);
+    for (index, &offset) in offsets.iter().enumerate() {
+        let to = to.get_mut(index * run..).ok_or(OUTSIDE)?;
+        copy(from.get(offset..).unwrap_or_default(), from_step, to, to_step, run);
+    }
+    Ok(())
 }
 
 pub(super) enum KeyTable {
@@ -107,25 +108,9 @@ impl KeyTable {
 
     /// Runs the body of `prepare` on symbols, and so for every key.
     pub(super) fn prepared(text: &mut Reader, material_bytes: usize) -> Checked<Self> {
-        const OUTSIDE: &str = "a copy of the key reaches outside its buffer";
         let (material, mut table) = (symbols(None, material_bytes), Vec::new());
         while !text.eat("}") {
-            let Statement { from, from_step, offsets, to, to_step, run } = Statement::read(text)?;
-            require(run > 0 && run <= from_step && run <= to_step, "the key's runs overlap")?;
-            require(to.end <= MAX_BYTES, OUTSIDE)?;
-            table.resize(table.len().max(to.end), 0);
-            let (from, to) = (material.get(from).ok_or(OUTSIDE)?, &mut table[to]);
-            if offsets.is_empty() {
-                copy(from, from_step, to, to_step, run);
-                continue;
-            }
-            // `gather_runs` writes every run of its target, with zeros after the source has ended.
-            require(to.len().is_multiple_of(to_step), OUTSIDE)?;
-            to.fill(0);
-            for (index, &offset) in offsets.iter().enumerate() {
-                let to = to.get_mut(index * run..).ok_or(OUTSIDE)?;
-                copy(from.get(offset..).unwrap_or_default(), from_step, to, to_step, run);
-            }
+            run_statement(text, &material, &mut table)?;
         }
         Ok(Self::Prepared(table))
     }

@@ -12,23 +12,20 @@ pub(super) struct Lanes {
     pub(super) is_vector: bool,
 }
 
-/// The primitives' file, its `Vector` type, and the bytes that it loads.
-const FILES: [(&str, &str, Lanes); 13] = [
-    ("words16", "u32", Lanes { bytes: 2, is_vector: false }),
-    ("words32", "u64", Lanes { bytes: 4, is_vector: false }),
-    ("words64", "u128", Lanes { bytes: 8, is_vector: false }),
-    ("sse2", "__m128i", Lanes { bytes: 16, is_vector: true }),
-    ("avx2", "__m256i", Lanes { bytes: 32, is_vector: true }),
-    ("avx512", "__m512i", Lanes { bytes: 64, is_vector: true }),
-    ("neon", "uint32x4_t", Lanes { bytes: 16, is_vector: true }),
-    ("simd128", "v128", Lanes { bytes: 16, is_vector: true }),
-    ("clmul128", "__m128i", LANE),
-    ("clmul256", "__m256i", Lanes { bytes: 32, is_vector: true }),
-    ("clmul512", "__m512i", Lanes { bytes: 64, is_vector: true }),
-    ("pmull", "uint64x2_t", LANE),
-    ("clmul_portable", "[u64; 2]", LANE),
-];
-const LANE: Lanes = Lanes { bytes: 16, is_vector: true };
+/// The vectors of a file of primitives, given the name of the file or of its `Vector` type.
+fn lanes_of(name: &[u8]) -> Option<Lanes> {
+    let bytes = match name {
+        b"words16" | b"u32" => 2,
+        b"words32" | b"u64" => 4,
+        b"words64" | b"u128" => 8,
+        b"sse2" | b"clmul128" | b"__m128i" | b"clmul_portable" => 16,
+        b"neon" | b"uint32x4_t" | b"pmull" | b"uint64x2_t" | b"simd128" | b"v128" => 16,
+        b"avx2" | b"clmul256" | b"__m256i" => 32,
+        b"avx512" | b"clmul512" | b"__m512i" => 64,
+        _ => return None,
+    };
+    Some(Lanes { bytes, is_vector: bytes >= 16 })
+}
 
 /// Passes a module's copied or imported primitives, and then `first`, which starts its own code.
 pub(super) fn pass<const N: usize>(
@@ -43,13 +40,9 @@ pub(super) fn pass<const N: usize>(
                 return Ok((lanes, numbers));
             }
             if text.eat("type Vector = [u64; 2];") {
-                lanes = Some(LANE);
+                lanes = lanes_of(b"clmul_portable");
             } else if text.eat("type Vector = ") || text.eat("use crate::primitives::{") {
-                let name = text.word();
-                let file = FILES
-                    .iter()
-                    .find(|file| name == file.0.as_bytes() || name == file.1.as_bytes());
-                lanes = file.map(|file| file.2);
+                lanes = lanes_of(text.word());
             }
         } else if text.rest.is_empty() {
             return text.read(first).map(|numbers| (lanes, numbers));

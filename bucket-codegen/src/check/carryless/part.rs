@@ -19,7 +19,7 @@ const POWERS: usize = 4;
 type Set = u128;
 const EARLIER: Set = 1 << 127;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Layout {
     pub(super) vector_bytes: usize,
     pub(super) chained: bool,
@@ -37,6 +37,7 @@ pub(super) enum Power {
 /// the power that the variable `power` holds.
 type Weighted = [Set; POWERS + 1];
 
+#[derive(Default)]
 pub(super) struct Part {
     layout: Layout,
     /// The number of bytes that the message is known to have.
@@ -57,19 +58,7 @@ pub(super) struct Part {
 
 impl Part {
     pub(super) fn new(layout: Layout, present: usize, padded: usize) -> Self {
-        Self {
-            layout,
-            present,
-            padded,
-            has_end: false,
-            named: 0,
-            power: None,
-            sum: EARLIER,
-            closing: 0,
-            deferred: [None; POWERS],
-            low: [0; POWERS + 1],
-            high: [0; POWERS + 1],
-        }
+        Self { layout, present, padded, sum: EARLIER, ..Self::default() }
     }
 
     /// Reads the declarations of the totals whose multiplication a loop defers.

@@ -121,13 +121,10 @@ impl Machine {
     }
 
     pub(super) fn load(&self, from: Pointer) -> Checked<Sum> {
-        let piece = self.piece(from)?;
-        match from.0 {
-            Buffer::Input => Ok(piece as Sum),
-            _ => match self.memory[piece] {
-                UNWRITTEN => Err("a sum is read from memory before it is written"),
-                sum => Ok(sum),
-            },
+        match (from.0, self.piece(from)?) {
+            (Buffer::Input, piece) => Ok(piece as Sum),
+            (_, piece) if self.memory[piece] != UNWRITTEN => Ok(self.memory[piece]),
+            _ => Err("a sum is read from memory before it is written"),
         }
     }
 

@@ -13,6 +13,7 @@
 use super::Trial;
 use super::space::Candidate;
 use crate::Schedule;
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 /// Each discount multiplies an estimated time, so a smaller number is more optimistic. This one
@@ -259,53 +260,45 @@ impl<P> Candidates<P> {
         entry.samples += 1;
     }
 
-    fn is_near_leader(&self, entry: &Entry<P>) -> bool {
-        let times = entry.seconds.zip(self.leader(entry.group));
-        times.is_some_and(|(seconds, (_, best))| seconds < NOISE * best)
+    /// The timed entries of `group` that are within the noise of its leader, fastest first.
+    fn near_leader(&self, group: usize) -> Vec<usize> {
+        let limit = self.leader(group).map_or(0.0, |(_, best)| NOISE * best);
+        let seconds = |index: usize| self.entries[index].seconds.unwrap_or(f64::INFINITY);
+        let is_near = |&index: &usize| self.entries[index].group == group && seconds(index) < limit;
+        let mut near: Vec<usize> = (0..self.entries.len()).filter(is_near).collect();
+        near.sort_by(|&a, &b| seconds(a).total_cmp(&seconds(b)));
+        near
     }
 
     /// The entries to time now: first the new ones, then those that noise may have held back.
     pub(super) fn needing_samples(&self) -> Vec<usize> {
-        let needs_samples = |&index: &usize| {
-            let entry = &self.entries[index];
-            let is_new = matches!(entry.state, State::Compiled(_)) && entry.samples == 0;
-            is_new || entry.samples < ENOUGH_SAMPLES && self.is_near_leader(entry)
-        };
-        let mut entries: Vec<usize> = (0..self.entries.len()).filter(needs_samples).collect();
-        entries.sort_by_key(|&index| self.entries[index].samples);
+        let samples = |index: usize| self.entries[index].samples;
+        let is_compiled = |index: usize| matches!(self.entries[index].state, State::Compiled(_));
+        let new =
+            (0..self.entries.len()).filter(|&index| samples(index) == 0 && is_compiled(index));
+        let near = (0..self.groups.len()).flat_map(|group| self.near_leader(group));
+        let mut entries: Vec<_> =
+            new.chain(near.filter(|&it| samples(it) < ENOUGH_SAMPLES)).collect();
+        entries.sort_by_key(|&index| (samples(index), index));
         entries
     }
 
     /// The fastest few entries of each group, and the same parameters under the default schedule.
     pub(super) fn finalists(&self) -> Vec<usize> {
-        let mut finalists = Vec::new();
-        for group in 0..self.groups.len() {
-            let mut close: Vec<(usize, f64)> = (self.entries.iter().enumerate())
-                .filter(|(_, entry)| entry.group == group && self.is_near_leader(entry))
-                .filter_map(|(index, entry)| Some((index, entry.seconds?)))
-                .collect();
-            close.sort_by(|a, b| a.1.total_cmp(&b.1));
-            for (index, _) in close.into_iter().take(FINALISTS) {
-                finalists.extend([index].into_iter().chain(self.entries[index].default));
-            }
-        }
-        finalists.sort_unstable();
-        finalists.dedup();
-        finalists
+        let fastest = |group| self.near_leader(group).into_iter().take(FINALISTS);
+        let with_default = |index: usize| [index].into_iter().chain(self.entries[index].default);
+        let finalists = (0..self.groups.len()).flat_map(fastest).flat_map(with_default);
+        BTreeSet::from_iter(finalists).into_iter().collect()
     }
 
     /// The winner of each group and its time, unless a kernel of another group replaces it.
     pub(super) fn winners(&self) -> Vec<(Trial, f64)> {
         let winner = |group: usize| {
             let rivals = self.times().filter(|(entry, _)| self.can_replace(entry.group, group));
-            let scored = rivals.map(|result @ (entry, seconds)| {
-                (
-                    result,
-                    if entry.default.is_some() { seconds / FORCED_SCHEDULE_RATIO } else { seconds },
-                )
-            });
-            let ((entry, seconds), _) = lowest(scored)?;
-            (entry.group == group).then(|| (entry.trial.clone(), seconds))
+            let ratio = |entry: &Entry<P>| entry.default.map_or(1.0, |_| FORCED_SCHEDULE_RATIO);
+            let (entry, _) =
+                lowest(rivals.map(|(entry, seconds)| (entry, seconds / ratio(entry))))?;
+            (entry.group == group).then_some((entry.trial.clone(), entry.seconds?))
         };
         (0..self.groups.len()).filter_map(winner).collect()
     }

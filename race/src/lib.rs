@@ -67,13 +67,8 @@ impl Times {
     /// rounds of the ratio within a round.
     pub fn speedup(&self, contender: usize, baselines: impl IntoIterator<Item = usize>) -> f64 {
         let against = |baseline: usize| {
-            median(
-                self.0[baseline]
-                    .iter()
-                    .zip(&self.0[contender])
-                    .map(|(theirs, ours)| theirs / ours)
-                    .collect(),
-            )
+            let rounds = self.0[baseline].iter().zip(&self.0[contender]);
+            median(rounds.map(|(theirs, ours)| theirs / ours).collect())
         };
         baselines.into_iter().map(against).fold(f64::INFINITY, f64::min)
     }

@@ -2,6 +2,7 @@
 
 use super::{Bench, Trial};
 use crate::{Error, ErrorKind};
+use std::env::consts::EXE_EXTENSION;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::fs::{self, File};
@@ -91,7 +92,7 @@ impl Rustc {
         // Each name is new, because the dynamic loader would reuse a library of the same name.
         let name = self.folder.join(format!("kernel{}", self.sources.fetch_add(1, SeqCst)));
         let file = name.with_extension("rs");
-        self.unless_stopped(|| fs::write(&file, source).map_err(|it| self.folder_error(it)))?;
+        self.in_folder(|| fs::write(&file, source))?;
         let mut command = Command::new(&self.rustc);
         command.args(["--edition=2024", "-Awarnings", "-Copt-level=3", "-Ccodegen-units=1"]);
         command.args(options).args(["-Cpanic=abort", "--out-dir"]).args([&self.folder, &file]);
@@ -113,11 +114,11 @@ impl Rustc {
     }
 
     /// Runs `work`, which uses the folder. [`stop`](Self::stop) waits for it.
-    fn unless_stopped<T>(&self, work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
+    fn in_folder<T>(&self, work: impl FnOnce() -> io::Result<T>) -> Result<T, Error> {
         let _running = self.running.read();
         match self.stopped.load(SeqCst) {
             true => Err(Error::new(ErrorKind::Bench, "the compiler was stopped")),
-            false => work(),
+            false => work().map_err(|error| self.folder_error(error)),
         }
     }
 
@@ -135,7 +136,7 @@ impl Rustc {
             Ok(Some((status, _))) if status.success() => return Ok(true),
             Ok(Some((status, log))) => {
                 // On a full disk the log may be empty too, so test the disk itself.
-                self.unless_stopped(|| check_room(name).map_err(|it| self.folder_error(it)))?;
+                self.in_folder(|| check_room(name))?;
                 let first_error = log.lines().find(|line| line.starts_with("error"));
                 first_error.map_or_else(|| status.to_string(), String::from)
             }
@@ -172,12 +173,13 @@ impl Rustc {
         if self.process_groups {
             std::os::unix::process::CommandExt::process_group(command, 0);
         }
-        let outcome = self.unless_stopped(|| {
-            let files = File::create(&log).and_then(|file| Ok((file.try_clone()?, file)));
-            let (output, errors) = files.map_err(|error| self.folder_error(error))?;
-            Ok(command.stdin(Stdio::null()).stdout(output).stderr(errors).spawn().and_then(wait))
+        let outcome = self.in_folder(|| {
+            let file = File::create(&log)?;
+            command.stdin(Stdio::null()).stdout(file.try_clone()?).stderr(file);
+            Ok(command.spawn().and_then(wait))
         })?;
-        self.unless_stopped(|| Ok(outcome))
+        // If `stop` killed the command, that is an error and not a timeout.
+        self.in_folder(|| Ok(outcome))
     }
 
     #[allow(unsafe_code, reason = "std cannot signal a process group")]
@@ -191,16 +193,6 @@ impl Rustc {
         child.kill().and_then(|()| child.wait())
     }
 
-    fn build(&self, trial: &Trial, limit: Duration) -> Result<Option<Executable>, Error> {
-        let start = Instant::now();
-        let Some(kernel) = trial.kernel(limit)? else { return Ok(None) };
-        let (source, limit) =
-            (trial.program_around(&kernel), limit.saturating_sub(start.elapsed()));
-        let name = self.compile_source(&source, &["-Cstrip=symbols"], limit)?;
-        let path = name.map(|name| name.with_extension(env::consts::EXE_EXTENSION));
-        Ok(path.map(|path| Executable { path, trial: trial.clone() }))
-    }
-
     fn measure(&self, program: &Executable, limit: Duration) -> Result<Option<f64>, Error> {
         let Executable { path, trial } = program;
         let outcome = self.run(&mut Command::new(path), path, limit)?;
@@ -211,7 +203,7 @@ impl Rustc {
             Ok(seconds) if status.success() && seconds > 0.0 => Ok(Some(seconds)),
             _ if status.code() == Some(WRONG_RESULT) => Err(trial.wrong_result()),
             _ => {
-                self.unless_stopped(|| check_room(path).map_err(|it| self.folder_error(it)))?;
+                self.in_folder(|| check_room(path))?;
                 Err(trial.fault(ErrorKind::Bench, &format!("could not be timed ({status})")))
             }
         }
@@ -230,7 +222,12 @@ impl Bench for Rustc {
     type Program = Executable;
 
     fn compile(&self, trial: &Trial, limit: Duration) -> io::Result<Option<Executable>> {
-        self.build(trial, limit).map_err(io::Error::other)
+        let start = Instant::now();
+        let Some(kernel) = trial.kernel(limit).map_err(io::Error::other)? else { return Ok(None) };
+        let left = limit.saturating_sub(start.elapsed());
+        let name = self.compile_source(&trial.program_around(&kernel), &["-Cstrip=symbols"], left);
+        let path = name.map_err(io::Error::other)?.map(|it| it.with_extension(EXE_EXTENSION));
+        Ok(path.map(|path| Executable { path, trial: trial.clone() }))
     }
 
     fn time(&self, program: &Executable, limit: Duration) -> io::Result<Option<f64>> {

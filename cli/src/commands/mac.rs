@@ -48,15 +48,28 @@ impl Mac {
         let info = macs::find(&self.mac)?;
         let files = wildcards::expand(&self.files);
         let several = files.len() > 1 || self.is_walked(&files[0]);
-        let given = self.given_nonce(several)?;
+        let given_nonce = self.given_nonce(several)?;
         let mut streams = Streams::with_key(&self.key_file);
         files.iter().try_for_each(|path| streams.claim(path, "a message"))?;
         let (mac, sealer) = macs::keyed(info, &self.key_file)?;
-        if let Some(nonce) = &given {
+        if let Some(nonce) = &given_nonce {
             check_nonce(&mac, nonce)?;
         }
 
-        let mut list = List::new(mac, self.seal.then_some(sealer), given, line_end(self.zero));
+        let end = line_end(self.zero);
+        let mut list = List {
+            mac,
+            batch: if self.seal { sealer.header(end) } else { Vec::new() },
+            sealer: self.seal.then_some(sealer),
+            given_nonce,
+            random: Vec::new(),
+            end,
+            reader: Reader::new(),
+            list_file: StdoutFile::find(),
+            batch_input_bytes: 0,
+            tagged: 0,
+            unread: 0,
+        };
         let written = files.iter().try_for_each(|path| match self.is_walked(path) {
             true => walk(path).try_for_each(|found| list.add(found)),
             false if several => list.add(Found::File(path.clone())),
@@ -127,27 +140,6 @@ struct List {
 }
 
 impl List {
-    fn new(
-        mac: AnyMac,
-        sealer: Option<Sealer>,
-        given_nonce: Option<Vec<u8>>,
-        end: LineEnd,
-    ) -> Self {
-        Self {
-            mac,
-            batch: sealer.as_ref().map_or_else(Vec::new, |sealer| sealer.header(end)),
-            sealer,
-            given_nonce,
-            random: Vec::new(),
-            end,
-            reader: Reader::new(),
-            list_file: StdoutFile::find(),
-            batch_input_bytes: 0,
-            tagged: 0,
-            unread: 0,
-        }
-    }
-
     /// A file that cannot be read is reported and counted, and does not end the list.
     fn add(&mut self, found: Found) -> Outcome {
         let cause = match found {

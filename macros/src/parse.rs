@@ -123,40 +123,33 @@ impl Body {
         if input.parse::<Token![=]>().is_err() {
             return refuse("this option has no value; write `name = value`");
         }
-        let key: fn(LitStr) -> KeyOption = match (name.to_string().as_str(), which) {
-            ("portable", _) => {
-                self.portable = expect::<LitBool>(input, "expected `true` or `false`")?.value;
-                return Ok(());
-            }
-            ("runtime", _) => {
-                self.runtime = Some(expect(input, "expected a path, such as `::bucket_runtime`")?);
-                return Ok(());
-            }
-            ("schedule", Macro::Kernel) => {
-                self.schedule =
-                    Some(expect(input, "expected a schedule's name, such as `method2`")?);
-                return Ok(());
-            }
-            ("key_file", Macro::Kernel) => KeyOption::File,
-            ("key_env", Macro::Kernel) => KeyOption::Variable,
-            ("expanded_key_file", Macro::Kernel) => KeyOption::ExpandedFile,
-            ("key_file" | "key_env" | "expanded_key_file", Macro::Family) => {
-                return refuse(
-                    "`family!` takes its key at run time; remove this, or use `kernel!`",
-                );
-            }
-            (_, Macro::Family) => return refuse("unknown option; use `portable` or `runtime`"),
-            (_, Macro::Kernel) => {
-                return refuse(
-                    "unknown option; use `key_file`, `key_env`, `expanded_key_file`, \
-                     `schedule`, `portable` or `runtime`",
-                );
+        let mut key = |kind: fn(LitStr) -> KeyOption| {
+            let value = expect(input, "expected a name in quotes, such as `\"secrets/hash.key\"`")?;
+            match self.key.replace(kind(value)) {
+                Some(_) => refuse("the key is already given; keep one of the key options"),
+                None => Ok(()),
             }
         };
-        let value = expect(input, "expected a name in quotes, such as `\"secrets/hash.key\"`")?;
-        match self.key.replace(key(value)) {
-            Some(_) => refuse("the key is already given; keep one of the key options"),
-            None => Ok(()),
+        match (name.to_string().as_str(), which) {
+            ("portable", _) => expect(input, "expected `true` or `false`")
+                .map(|it: LitBool| self.portable = it.value),
+            ("runtime", _) => expect(input, "expected a path, such as `::bucket_runtime`")
+                .map(|path| self.runtime = Some(path)),
+            ("schedule", Macro::Kernel) => {
+                expect(input, "expected a schedule's name, such as `method2`")
+                    .map(|name| self.schedule = Some(name))
+            }
+            ("key_file", Macro::Kernel) => key(KeyOption::File),
+            ("key_env", Macro::Kernel) => key(KeyOption::Variable),
+            ("expanded_key_file", Macro::Kernel) => key(KeyOption::ExpandedFile),
+            ("key_file" | "key_env" | "expanded_key_file", Macro::Family) => {
+                refuse("`family!` takes its key at run time; remove this, or use `kernel!`")
+            }
+            (_, Macro::Family) => refuse("unknown option; use `portable` or `runtime`"),
+            (_, Macro::Kernel) => refuse(
+                "unknown option; use `key_file`, `key_env`, `expanded_key_file`, \
+                 `schedule`, `portable` or `runtime`",
+            ),
         }
     }
 }

@@ -161,7 +161,9 @@ impl<P> Candidates<P> {
                 return Some(default.seconds.filter(|_| !is_duplicate)? * DISCOUNT_FOR_SCHEDULE);
             }
             let distance = |other: &Entry<P>| entry.candidate.distance(&other.candidate);
-            let similar = || tried.iter().filter_map(|&other| Some((other, distance(other)?)));
+            let similar: Vec<_> =
+                tried.iter().filter_map(|&it| Some((it, distance(it)?))).collect();
+            let similar = || similar.iter().copied();
             let nearest_timed = lowest(similar().filter(|(other, _)| other.seconds.is_some()));
             let seconds_per_cycle = nearest_timed
                 .or(leader)

@@ -28,9 +28,10 @@ pub(super) fn run(lines: &[&str], material: &[u8], input: &[u8]) -> Behaviour {
     };
     let (absorb, close) = (find("pub(crate) fn absorb")?, find("pub(crate) fn close")?);
     let mut end = close;
-    let lengths = [usize::MAX, 0, 1, 64, 65, 128, 129, 383, 384 + 50, 2047, 1920 + 64];
+    let short = [0, 1, 64, 65, 128, 129, 383, 384 + 50, 2047, 1920 + 64];
+    let lengths = [input.len()].into_iter().chain(short.into_iter().filter(|&it| it < input.len()));
     let results = lengths.map(|length| {
-        let input = &input[..length.min(input.len())];
+        let input = &input[..length];
         let mut values = HashMap::from([("p".into(), vec![0; 128])]);
         values.extend(["sum", "low", "high"].map(|name| (name.into(), vec![0; width])));
         let mut machine = Machine { key: &key, input, width, values, count: 0, power: None };
@@ -40,16 +41,14 @@ pub(super) fn run(lines: &[&str], material: &[u8], input: &[u8]) -> Behaviour {
         }
         machine.values.remove("result")
     });
+    let results = results.collect::<Option<_>>()?;
     let unread = lines[find("pub(crate) mod")?..=absorb].iter().chain([&lines[close]]);
     let unread = unread
         .chain(&lines[end..])
         .filter(|line| !line.starts_with("#[") && **line != "let key = array(opaque(key), 0);")
         // The length from which a kernel prefetches changes no result.
         .filter(|line| shape(line).0 != "let prefetches = from_memory || input.len() > #;");
-    Some(Outcome {
-        results: results.into_iter().collect::<Option<_>>()?,
-        unread: unread.map(|line| line.to_string()).collect(),
-    })
+    Some(Outcome { results, unread: unread.map(|line| line.to_string()).collect() })
 }
 
 struct Machine<'a> {

@@ -38,7 +38,7 @@ pub(super) fn group(
                 if std::mem::replace(&mut loaded_by[word], number) == number {
                     continue;
                 }
-                for &other in graph.buckets_of(word) {
+                for &other in graph.buckets_of(word).iter().filter(|&&other| !is_grouped[other]) {
                     let (counted_for, count) = shared_words[other];
                     let count = if counted_for == number { count + 1 } else { 1 };
                     shared_words[other] = (number, count);

@@ -38,10 +38,13 @@ fn is_name(text: &str) -> bool {
     word.starts_with(|first: char| first.is_alphabetic() || first == '_')
         && word.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
         && !KEYWORDS.split(' ').any(|keyword| keyword == text)
+// These keywords are not names even with `r#`.
+&& !matches!(word, "_" | "Self" | "crate" | "self" | "super")
 }
 
 fn is_path(text: &str) -> bool {
-    let mut segments = text.trim().trim_start_matches("::").split("::").map(str::trim);
+    let text = text.trim();
+    let mut segments = text.strip_prefix("::").unwrap_or(text).split("::").map(str::trim);
     segments.all(|segment| matches!(segment, "crate" | "self" | "super") || is_name(segment))
 }
 

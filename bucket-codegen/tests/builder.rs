@@ -207,6 +207,8 @@ fn mistakes_name_their_remedy() {
         (keyed().schedule(Schedule::Interleaved), "use `method2` or `grouped`"),
         (keyed().name("two words"), "write one like `Firmware`"),
         (keyed().name("fn"), "write one like `Firmware`"),
+        (keyed().name("r#Self"), "write one like `Firmware`"),
+        (keyed().runtime_path("::::a"), "write one like `::bucket_runtime`"),
         (keyed().visibility("pub(everyone)"), "write one like `pub(crate)`"),
         (keyed().runtime_path("a; b"), "write one like `::bucket_runtime`"),
         (Kernel::new("cage_mac").run_time_key(), "the MAC's 32-byte key"),

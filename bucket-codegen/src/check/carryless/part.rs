@@ -19,7 +19,7 @@ const POWERS: usize = 4;
 type Set = u128;
 const EARLIER: Set = 1 << 127;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Layout {
     pub(super) vector_bytes: usize,
     pub(super) chained: bool,
@@ -35,8 +35,9 @@ pub(super) enum Power {
 
 /// What is added to one half of Q. There is a set for each constant power of x, and a last one for
 /// the power that the variable `power` holds.
-type Weighed = [Set; POWERS + 1];
+type Weighted = [Set; POWERS + 1];
 
+#[derive(Default)]
 pub(super) struct Part {
     layout: Layout,
     /// The number of bytes that the message is known to have.
@@ -51,25 +52,13 @@ pub(super) struct Part {
     sum: Set,
     closing: Set,
     deferred: [Option<Set>; POWERS],
-    low: Weighed,
-    high: Weighed,
+    low: Weighted,
+    high: Weighted,
 }
 
 impl Part {
     pub(super) fn new(layout: Layout, present: usize, padded: usize) -> Self {
-        Self {
-            layout,
-            present,
-            padded,
-            has_end: false,
-            named: 0,
-            power: None,
-            sum: EARLIER,
-            closing: 0,
-            deferred: [None; POWERS],
-            low: [0; POWERS + 1],
-            high: [0; POWERS + 1],
-        }
+        Self { layout, present, padded, sum: EARLIER, ..Self::default() }
     }
 
     /// Reads the declarations of the totals whose multiplication a loop defers.
@@ -130,7 +119,7 @@ impl Part {
         }
     }
 
-    /// Reads a weight's exponent, and returns its index in a `Weighed`.
+    /// Reads a weight's exponent, and returns its index in a `Weighted`.
     fn place(&self, text: &mut Reader) -> Checked<usize> {
         if text.eat("power));") {
             return self.power.map(|_| POWERS).ok_or(UNDEFINED);
@@ -220,14 +209,14 @@ impl Part {
     }
 
     /// Requires that the sum has gained the products of `bytes`, and that Q is unchanged.
-    pub(super) fn has_added_unweighed(&self, bytes: Range<usize>) -> Checked {
+    pub(super) fn has_added_unweighted(&self, bytes: Range<usize>) -> Checked {
         self.compare(bytes, [0; POWERS + 1])
     }
 
-    fn compare(&self, bytes: Range<usize>, weighed: Weighed) -> Checked {
+    fn compare(&self, bytes: Range<usize>, weighted: Weighted) -> Checked {
         require(self.sum == EARLIER | self.set(bytes), "a product is missing, or repeated")?;
         // Multiplying by x^0 carries nothing out of a word.
-        let is_right = self.low == weighed && self.high[1..] == weighed[1..];
+        let is_right = self.low == weighted && self.high[1..] == weighted[1..];
         require(is_right, "a weight is not the definition's")
     }
 
@@ -237,6 +226,6 @@ impl Part {
     }
 }
 
-fn fixed(half: &mut Weighed, power: usize) -> Checked<&mut Set> {
+fn fixed(half: &mut Weighted, power: usize) -> Checked<&mut Set> {
     half[..POWERS].get_mut(power).ok_or("a weight is not the definition's")
 }

@@ -3,17 +3,16 @@
 //! The block is split into *tiles* of consecutive words, and each tile becomes one or more
 //! functions. If a word is wider than a vector instruction, each function is called once for each
 //! slice of the word, with its pointers advanced. The repeated calls are fast only if the
-//! function's code and words are still cached, so a long tile is split into several functions. From
-//! here on, `tiles` and `Tile` have one entry for each function.
+//! function's code and words are still cached, so a long tile is split into several functions.
 
-use super::instructions::Sequence;
+use super::code::Function;
+use super::instructions::{Counts, Place};
 use super::scheduler::Scheduler;
 use super::{by_bucket, by_word};
 use crate::Schedule;
 use crate::isa::{Assembly, CACHE_LINE, Isa};
 use crate::lower::Graph;
 use bucket_core::__generator::Shape;
-use std::ops::Range;
 
 /// The smallest L1 data cache that we tune for.
 pub(super) const L1_BYTES: usize = 32 << 10;
@@ -30,17 +29,28 @@ const REPEATED_INSTRUCTIONS: usize = 400;
 /// A schedule's instructions, before they are given real registers and addresses.
 pub(super) struct Candidate {
     pub(super) schedule: Schedule,
+    pub(super) shape: Shape,
+    pub(super) isa: &'static Isa,
+    pub(super) assembly: &'static Assembly,
     /// The bytes that one instruction handles: part of a vector, a vector, or a pair of vectors.
     pub(super) width: usize,
     /// The most words in a tile.
     pub(super) tile_words: usize,
-    /// Each function's words and instructions, in the order that they run.
-    pub(super) tiles: Vec<(Range<usize>, Sequence)>,
+    /// The functions, in the order that they run.
+    pub(super) functions: Vec<Function<Place>>,
+    pub(super) counts: Counts,
+    /// The bucket of each store of an unfinished sum.
+    pub(super) spills: Vec<usize>,
 }
 
 impl Candidate {
-    pub(super) fn new(graph: &Graph, isa: &Isa, assembly: &Assembly, schedule: Schedule) -> Self {
-        let Shape { word_bytes, words, .. } = graph.shape;
+    pub(super) fn new(
+        graph: &Graph,
+        isa: &'static Isa,
+        assembly: &'static Assembly,
+        schedule: Schedule,
+    ) -> Self {
+        let shape @ Shape { word_bytes, words, .. } = graph.shape;
         // If a word is a cache line and two vectors, these schedules gain from handling it whole, in
         // a pair of registers. The other schedules gain more from having twice as many registers.
         let uses_pairs = word_bytes == CACHE_LINE
@@ -66,7 +76,7 @@ impl Candidate {
         let registers = (isa.registers - usize::from(!assembly.xors_from_memory)) / vectors;
         let mut scheduler = Scheduler::new(graph, registers, assembly.has_xor3);
         let function_length = if is_repeated { REPEATED_INSTRUCTIONS } else { usize::MAX };
-        let mut tiles = Vec::new();
+        let mut functions = Vec::new();
         for first in (0..words).step_by(tile_words) {
             let tile = first..words.min(first + tile_words);
             match schedule {
@@ -75,14 +85,10 @@ impl Candidate {
                 Schedule::Method2 => by_bucket::method2(&mut scheduler),
                 _ => by_bucket::grouped(&mut scheduler, tile.clone()),
             }
-            let functions = scheduler.finish_tile().split(function_length);
-            tiles.extend(functions.into_iter().map(|function| (tile.clone(), function)));
+            let function = |instructions| Function { words: tile.clone(), instructions };
+            functions.extend(scheduler.finish_tile(function_length).into_iter().map(function));
         }
-        Self { schedule, width, tile_words, tiles }
-    }
-
-    /// The sum of `count` over all tiles.
-    pub(super) fn total(&self, count: fn(&Sequence) -> usize) -> usize {
-        self.tiles.iter().map(|(_, sequence)| count(sequence)).sum()
+        let Scheduler { counts, spills, .. } = scheduler;
+        Self { schedule, shape, isa, assembly, width, tile_words, functions, counts, spills }
     }
 }

@@ -117,13 +117,10 @@ pub(crate) fn hash_whole_blocks<const OUTPUT: usize>(
     let (block, result) = (hash.block_bytes(), hash.result_bytes());
     let mut results = Inline::<OUTPUT>::zeroed();
     // The kernel sees only a batch, so it cannot tell that the input comes from memory.
-    let from_memory = blocks.len() >= STREAMING_BYTES && hash.reads_out_of_order();
+    let from_memory = blocks.len() >= STREAMING_BYTES;
     for batch in blocks.chunks(OUTPUT / result * block) {
-        if from_memory {
-            crate::primitives::common::warm(batch);
-        }
         let results = &mut results[..batch.len() / block * result];
-        hash.compress_blocks(batch, results);
+        hash.compress_blocks(batch, results, from_memory);
         output(results);
     }
 }

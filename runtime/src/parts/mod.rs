@@ -106,17 +106,13 @@ pub(crate) mod sealed {
         /// Whether `predicate` holds for any keyed hash inside.
         fn any_key(&self, predicate: KeyPredicate<'_>) -> bool;
 
-        fn compress_blocks(&self, input: &[u8], output: &mut [u8]) {
+        /// `from_memory` says that the blocks are a piece of an input that is too long for the cache.
+        fn compress_blocks(&self, input: &[u8], output: &mut [u8], _from_memory: bool) {
             for (block, result) in
                 input.chunks(self.block_bytes()).zip(output.chunks_mut(self.result_bytes()))
             {
                 self.compress_padded(block, result);
             }
-        }
-
-        /// Whether a block is read out of order, which is slow unless it is in the cache.
-        fn reads_out_of_order(&self) -> bool {
-            false
         }
     }
 }
@@ -132,11 +128,6 @@ impl<H: BlockHash> sealed::Compression for H {
         self.output_bytes()
     }
 
-    #[inline]
-    fn reads_out_of_order(&self) -> bool {
-        bucket_core::__internal::family::shape(self.family()).is_some()
-    }
-
     fn collision_bound(&self) -> Bound {
         BoundFields { kind: crate::Universality::Collision, ..BoundFields::of(self.bound()) }
             .build()
@@ -147,8 +138,12 @@ impl<H: BlockHash> sealed::Compression for H {
     }
 
     #[inline]
-    fn compress_blocks(&self, input: &[u8], output: &mut [u8]) {
-        self.hash_blocks(input, output).expect("the parts pass whole blocks");
+    fn compress_blocks(&self, input: &[u8], output: &mut [u8], from_memory: bool) {
+        let outcome = match from_memory {
+            true => self.hash_blocks_from_memory(input, output),
+            false => self.hash_blocks(input, output),
+        };
+        outcome.expect("the parts pass whole blocks");
     }
 
     #[inline]

@@ -73,13 +73,10 @@ pub(crate) fn hash_whole_blocks_in_parallel(
     output: &mut impl FnMut(&[u8]),
 ) {
     let (block, result) = (hash.block_bytes(), hash.result_bytes());
-    let from_memory = blocks.len() >= STREAMING_BYTES && hash.reads_out_of_order();
+    let from_memory = blocks.len() >= STREAMING_BYTES;
     let hash_piece = |piece: &[u8]| {
-        if from_memory {
-            crate::primitives::common::warm(piece);
-        }
         let mut results = Heap::zeroed(piece.len() / block * result);
-        hash.compress_blocks(piece, &mut results);
+        hash.compress_blocks(piece, &mut results, from_memory);
         results
     };
     if blocks.len() <= PIECE_BYTES.max(block) {

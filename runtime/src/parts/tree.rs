@@ -134,7 +134,7 @@ impl<H: BlockHash, const LEVELS: usize, const BLOCK: usize> MessageHash for Tree
         let top = &mut Inline::<BLOCK>::zeroed()[..block];
         top[..rest.len()].copy_from_slice(rest);
         top[block - LENGTH_BYTES..].copy_from_slice(&length.to_le_bytes());
-        self.root().compress_blocks(top, result);
+        self.root().compress_blocks(top, result, false);
         output(result);
     }
 }

@@ -15,7 +15,8 @@ use crate::bound::BoundFields;
 use crate::expand::KeyStream;
 use crate::kernels::Umac64Nh;
 use crate::mac::clnh::{ClnhHash, ClnhState};
-use crate::{Backend, BlockHash, Bound, Error, Evidence, Family, Inline};
+use crate::parts::sealed::Compression;
+use crate::{Backend, BlockHash, Bound, Evidence, Family, Inline};
 use bucket_core::__internal::family::{STREAMING_BYTES, shape};
 
 /// The middle level hashes pieces of this length.
@@ -30,15 +31,12 @@ const MAX_BUCKETS_FOR_NH: usize = 4096;
 /// What the levels need of a kernel. As a trait object, it keeps the code below from being
 /// compiled again for every kernel.
 pub(super) trait Kernel: Sync {
-    fn run(&self, blocks: &[u8], results: &mut [u8], from_memory: bool) -> Result<(), Error>;
+    fn run(&self, blocks: &[u8], results: &mut [u8], from_memory: bool);
 }
 
 impl<H: BlockHash> Kernel for H {
-    fn run(&self, blocks: &[u8], results: &mut [u8], from_memory: bool) -> Result<(), Error> {
-        match from_memory {
-            true => self.hash_blocks_from_memory(blocks, results),
-            false => self.hash_blocks(blocks, results),
-        }
+    fn run(&self, blocks: &[u8], results: &mut [u8], from_memory: bool) {
+        self.compress_blocks(blocks, results, from_memory);
     }
 }
 
@@ -164,7 +162,7 @@ impl Levels {
         with_scratch(blocks_per_call * self.result, &mut |scratch| {
             for batch in blocks.chunks(blocks_per_call * self.block) {
                 let results = &mut scratch[..batch.len() / self.block * self.result];
-                kernel.run(batch, results, from_memory).expect("a kernel takes whole blocks");
+                kernel.run(batch, results, from_memory);
                 if self.has_middle {
                     results.chunks(self.result).for_each(|result| self.shrink(result, output));
                 } else {

@@ -1,7 +1,7 @@
 //! `EncryptedClnh`: hash-then-encrypt on H. docs/clnh.md has the format and the proof.
 
 use super::{ClnhHash, ClnhState, permutation_cost};
-use crate::arch::{AesBlock, Wiped};
+use crate::arch::Wiped;
 use crate::bound::ForgeryFields;
 use crate::cipher::Aes;
 use crate::expand::KeyStream;
@@ -51,7 +51,7 @@ impl Authenticator for Encrypted {
 
     #[inline]
     fn tag(&self, (): &(), message: &[u8]) -> Tag<16> {
-        self.hash.tag::<6, 7, 8>(&self.cipher, || AesBlock::new([0; 16]), message)
+        Tag::from(self.cipher.encrypt_bytes(self.hash.hash(message)))
     }
 
     fn bound(&self, usage: &Usage) -> ForgeryBound {

@@ -15,14 +15,14 @@
 
 use super::field::{Element, Factor, Sum};
 use super::progress::{Progress, STRIPE};
-use crate::arch::{AesBlock, AnyMultiplier, Multiplier, dispatch};
+use crate::arch::{AnyMultiplier, Multiplier, dispatch};
 use crate::backend::Supported;
 use crate::bound::BoundFields;
 use crate::cipher::Aes;
 use crate::expand::KeyStream;
 use crate::parts::Pending;
 use crate::primitives::common::{array, opaque};
-use crate::{Bound, Evidence, Inline, Probability, Tag, Universality};
+use crate::{Bound, Evidence, Inline, Probability, Universality};
 
 const BLOCK: usize = 8192;
 /// The kernel can be suspended after any multiple of this many bytes.
@@ -127,15 +127,10 @@ impl ClnhHash {
 
     /// The special case of one block, which must not be empty: H = P ⊕ Q·r ⊕ length·s.
     #[inline(always)]
-    fn one_block_with<const SITE: usize>(
-        &self,
-        cpu: impl Multiplier,
-        message: &[u8],
-        length: u64,
-    ) -> Element {
+    fn one_block_with(&self, cpu: impl Multiplier, message: &[u8], length: u64) -> Element {
         let key = self.block_key.as_array();
-        let kernel = cpu.absorb::<SITE, false>(cpu.start(), key, message);
-        let [p, q] = cpu.close::<SITE>(kernel, key, message);
+        let kernel = cpu.absorb::<2, false>(cpu.start(), key, message);
+        let [p, q] = cpu.close::<2>(kernel, key, message);
         let sum = Sum::word_product(cpu, length, &self.s);
         sum.plus(&p).plus_product(&q, &self.r).reduce()
     }
@@ -159,39 +154,8 @@ impl ClnhHash {
             return [0; 16];
         }
         dispatch!(self.multiplier, input, move |cpu, input| {
-            self.one_block_with::<2>(cpu, input, length)
+            self.one_block_with(cpu, input, length)
         })
-    }
-
-    /// The tag `cipher`(H ⊕ `pad()`) of a whole message.
-    ///
-    /// Each range of short lengths gets its own function with `one_block_with` and AES inlined, so
-    /// the optimiser can remove the code for other lengths. `A`, `B` and `C` are the
-    /// [`SITE`](Multiplier::absorb) numbers of those three copies. Each caller must pass numbers
-    /// that are used nowhere else, so that every copy has one call site and is inlined.
-    #[inline(always)]
-    pub(super) fn tag<const A: usize, const B: usize, const C: usize>(
-        &self,
-        cipher: &Aes,
-        pad: impl FnOnce() -> AesBlock,
-        message: &[u8],
-    ) -> Tag<16> {
-        // The pad is always computed first, so that the CPU works on it while it hashes.
-        match message.len() {
-            // The shortest length that needs no padding.
-            64 => dispatch!(self.multiplier, message, move |cpu, message| {
-                encrypt(cipher, pad(), self.one_block_with::<A>(cpu, &message[..64], 64))
-            }),
-            1..STRIPE => dispatch!(self.multiplier, message, move |cpu, message| {
-                assert!((1..STRIPE).contains(&message.len()));
-                encrypt(cipher, pad(), self.one_block_with::<B>(cpu, message, message.len() as u64))
-            }),
-            STRIPE..GROUP => dispatch!(self.multiplier, message, move |cpu, message| {
-                assert!((STRIPE..GROUP).contains(&message.len()));
-                encrypt(cipher, pad(), self.one_block_with::<C>(cpu, message, message.len() as u64))
-            }),
-            _ => encrypt(cipher, pad(), self.hash(message)),
-        }
     }
 
     /// Not inlined, so that short messages do not pay for the state on the stack.
@@ -266,10 +230,4 @@ impl ClnhHash {
         });
         self.update(state, tail);
     }
-}
-
-/// `cipher`(`hash` ⊕ `pad`).
-#[inline(always)]
-pub(super) fn encrypt(cipher: &Aes, pad: AesBlock, hash: Element) -> Tag<16> {
-    Tag::from(cipher.encrypt(pad.xor(AesBlock::new(hash))).to_bytes())
 }

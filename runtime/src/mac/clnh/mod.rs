@@ -70,12 +70,8 @@ impl Authenticator for Clnh {
 
     #[inline]
     fn tag(&self, nonce: &Nonce, message: &[u8]) -> Tag<16> {
-        self.hash.tag::<3, 4, 5>(
-            &self.cipher.tags,
-            #[inline(always)]
-            move || self.cipher.pad(nonce),
-            message,
-        )
+        // The pad comes first, so that the CPU computes it while it hashes.
+        self.cipher.encrypt(self.cipher.pad(nonce), self.hash.hash(message))
     }
 
     fn bound(&self, usage: &Usage) -> ForgeryBound {
@@ -132,7 +128,7 @@ impl TagCipher {
     /// AES(kₜ, `hash` ⊕ `pad`).
     #[inline(always)]
     pub(crate) fn encrypt(&self, pad: AesBlock, hash: [u8; 16]) -> Tag<16> {
-        hash::encrypt(&self.tags, pad, hash)
+        Tag::from(self.tags.encrypt(pad.xor(AesBlock::new(hash))).to_bytes())
     }
 
     /// The forgery bound f·ε·δ(q + 1)·δ(520) after q tags and f attempts, where ε is the bound

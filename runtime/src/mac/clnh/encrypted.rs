@@ -1,12 +1,12 @@
 //! `EncryptedClnh`: hash-then-encrypt on H. docs/clnh.md has the format and the proof.
 
-use super::{ClnhHash, ClnhState, permutation_cost};
+use super::{Clnh, ClnhHash, LastStep, permutation_cost};
 use crate::arch::Wiped;
 use crate::bound::ForgeryFields;
 use crate::cipher::Aes;
 use crate::expand::KeyStream;
 use crate::mac::named::named_mac;
-use crate::{Authenticator, Bound, ForgeryBound, Tag, Usage};
+use crate::{Backend, Bound, ForgeryBound, Tag, Usage};
 
 named_mac! {
     /// A MAC without a nonce that is as fast as [`Clnh128`](crate::Clnh128): one AES block over the
@@ -28,67 +28,41 @@ named_mac! {
     /// mac.verify(b"message", tag)?;
     /// # Ok::<(), bucket_runtime::Error>(())
     /// ```
-    EncryptedClnh(Encrypted), key: 32, tag: 16,
+    EncryptedClnh(Clnh<DigestCipher>), key: 32, tag: 16,
     |key, backend| {
-        let mut subkeys = KeyStream::direct(key, "enc-clnh");
-        let hash = ClnhHash::draw(&mut subkeys, backend);
-        Wiped::new(Encrypted { hash, cipher: Aes::new(&subkeys.array(), backend.get()) })
+        let subkeys = &mut KeyStream::direct(key, "enc-clnh");
+        let hash = ClnhHash::draw(subkeys, backend);
+        Wiped::new(Clnh { hash, last_step: DigestCipher::draw(subkeys, backend.get()) })
     }
 }
 
+/// The last step without a nonce: one block of AES.
 #[derive(Clone)]
-pub struct Encrypted {
-    hash: ClnhHash,
-    cipher: Aes,
-}
+pub struct DigestCipher(Aes);
 
-impl crate::Sealed for Encrypted {}
-
-impl Authenticator for Encrypted {
+impl LastStep for DigestCipher {
     type Nonce = ();
-    type Tag = Tag<16>;
-    type State = ClnhState;
 
-    #[inline]
-    fn tag(&self, (): &(), message: &[u8]) -> Tag<16> {
-        Tag::from(self.cipher.encrypt_bytes(self.hash.hash(message)))
+    fn draw(subkeys: &mut KeyStream, backend: Backend) -> Self {
+        Self(Aes::new(&subkeys.array(), backend))
     }
 
-    fn bound(&self, usage: &Usage) -> ForgeryBound {
-        encrypted_hash_bound(ClnhHash::bound(usage.message_bytes), usage)
+    #[inline(always)]
+    fn encrypt_hash(&self, (): &(), hash: impl FnOnce() -> [u8; 16]) -> Tag<16> {
+        Tag::from(self.0.encrypt_bytes(hash()))
     }
 
-    #[inline]
-    fn start(&self, (): &()) -> ClnhState {
-        ClnhHash::start()
+    /// (q² + f)·ε·δ(520) after q tags and f attempts.
+    fn forgery_bound(hash: Bound, usage: &Usage) -> ForgeryBound {
+        let ideal = crate::salts::theorem_1(hash, hash.epsilon, usage);
+        ForgeryFields {
+            probability: ideal.probability.doubled(permutation_cost(520.0)),
+            source: "docs/clnh.md, after Dodis and Pietrzak 2007, Proposition 1",
+            conditions: "tags are not truncated. Add the advantages against ChaCha20 as a \
+                         pseudorandom function and against AES-128 as a permutation; the subkeys \
+                         have 128 bits",
+            ..ForgeryFields::of(ideal)
+        }
+        .build()
     }
-
-    fn update(&self, state: &mut ClnhState, data: &[u8]) {
-        self.hash.update(state, data);
-    }
-
-    #[cfg(feature = "rayon")]
-    fn par_update(&self, state: &mut ClnhState, data: &[u8]) {
-        self.hash.par_update(state, data);
-    }
-
-    fn finish(&self, state: &mut ClnhState, last: &[u8]) -> Tag<16> {
-        Tag::from(self.cipher.encrypt_bytes(self.hash.finish(state, last)))
-    }
-}
-
-/// The forgery bound (q² + f)·ε·δ(520) for a tag that is AES of a hash, after q tags and f
-/// attempts. ε is the bound `hash`, and [`permutation_cost`] defines δ. The hash must contain
-/// exactly one [`ClnhHash`], whose block key is 520 AES blocks.
-pub(crate) fn encrypted_hash_bound(hash: Bound, usage: &Usage) -> ForgeryBound {
-    let ideal = crate::salts::theorem_1(hash, hash.epsilon, usage);
-    ForgeryFields {
-        probability: ideal.probability.doubled(permutation_cost(520.0)),
-        source: "docs/clnh.md, after Dodis and Pietrzak 2007, Proposition 1",
-        conditions: "tags are not truncated. Add the advantages against ChaCha20 as a \
-                     pseudorandom function and against AES-128 as a permutation; the subkeys \
-                     have 128 bits",
-        ..ForgeryFields::of(ideal)
-    }
-    .build()
 }

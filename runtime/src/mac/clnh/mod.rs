@@ -8,13 +8,12 @@ mod field;
 mod hash;
 mod progress;
 
+pub(crate) use encrypted::DigestCipher;
 pub use encrypted::EncryptedClnh;
-pub(crate) use encrypted::encrypted_hash_bound;
 pub(crate) use hash::{ClnhHash, ClnhState};
 
 use super::named::named_mac;
 use crate::arch::{AesBlock, Wiped};
-use crate::backend::Supported;
 use crate::bound::ForgeryFields;
 use crate::cipher::Aes;
 use crate::expand::KeyStream;
@@ -41,45 +40,53 @@ named_mac! {
     /// mac.verify(&Nonce::from(1), b"message", tag)?;
     /// # Ok::<(), bucket_runtime::Error>(())
     /// ```
-    Clnh128(Clnh), key: 32, tag: 16, nonce: Nonce,
-    |key, backend| Clnh::new(key, backend)
-}
-
-#[derive(Clone)]
-pub struct Clnh {
-    hash: ClnhHash,
-    cipher: TagCipher,
-}
-
-impl crate::Sealed for Clnh {}
-
-impl Clnh {
-    #[inline(always)]
-    fn new(key: &[u8; 32], backend: Supported) -> Wiped<Self> {
-        let subkeys = KeyStream::direct(key, "clnh128").array::<112>();
-        let [expansion, short, long, tags, r, s, t] = subkeys.as_chunks().0 else { unreachable!() };
-        let cipher = TagCipher::new([short, long, tags], backend.get());
-        Wiped::new(Self { hash: ClnhHash::new(expansion, [r, s, t], backend), cipher })
+    Clnh128(Clnh<TagCipher>), key: 32, tag: 16, nonce: Nonce,
+    |key, backend| {
+        let subkeys = &mut KeyStream::direct(key, "clnh128");
+        let expansion_key = subkeys.array();
+        let last_step = TagCipher::draw(subkeys, backend.get());
+        let points = subkeys.array::<48>();
+        let [r, s, t] = points.as_chunks().0 else { unreachable!() };
+        Wiped::new(Clnh { hash: ClnhHash::new(&expansion_key, [r, s, t], backend), last_step })
     }
 }
 
-impl Authenticator for Clnh {
-    type Nonce = Nonce;
+/// The step that encrypts a 16-byte hash to a tag, and so hides the hash's key.
+pub trait LastStep: Send + Sync {
+    type Nonce: Copy;
+
+    fn draw(subkeys: &mut KeyStream, backend: Backend) -> Self;
+    fn encrypt_hash(&self, nonce: &Self::Nonce, hash: impl FnOnce() -> [u8; 16]) -> Tag<16>;
+    /// The forgery bound for a hash whose own bound is `hash`, written ε. The hash must contain
+    /// exactly one [`ClnhHash`], whose block key is 520 AES blocks. [`permutation_cost`] defines δ.
+    fn forgery_bound(hash: Bound, usage: &Usage) -> ForgeryBound;
+}
+
+/// H, followed by a last step.
+#[derive(Clone)]
+pub struct Clnh<L> {
+    hash: ClnhHash,
+    last_step: L,
+}
+
+impl<L> crate::Sealed for Clnh<L> {}
+
+impl<L: LastStep> Authenticator for Clnh<L> {
+    type Nonce = L::Nonce;
     type Tag = Tag<16>;
-    type State = (ClnhState, Nonce);
+    type State = (ClnhState, L::Nonce);
 
     #[inline]
-    fn tag(&self, nonce: &Nonce, message: &[u8]) -> Tag<16> {
-        // The pad comes first, so that the CPU computes it while it hashes.
-        self.cipher.encrypt(self.cipher.pad(nonce), self.hash.hash(message))
+    fn tag(&self, nonce: &L::Nonce, message: &[u8]) -> Tag<16> {
+        self.last_step.encrypt_hash(nonce, || self.hash.hash(message))
     }
 
     fn bound(&self, usage: &Usage) -> ForgeryBound {
-        TagCipher::bound(ClnhHash::bound(usage.message_bytes), usage)
+        L::forgery_bound(ClnhHash::bound(usage.message_bytes), usage)
     }
 
     #[inline]
-    fn start(&self, nonce: &Nonce) -> Self::State {
+    fn start(&self, nonce: &L::Nonce) -> Self::State {
         (ClnhHash::start(), *nonce)
     }
 
@@ -93,13 +100,12 @@ impl Authenticator for Clnh {
     }
 
     fn finish(&self, (state, nonce): &mut Self::State, last: &[u8]) -> Tag<16> {
-        self.cipher.encrypt(self.cipher.pad(nonce), self.hash.finish(state, last))
+        self.last_step.encrypt_hash(nonce, || self.hash.finish(state, last))
     }
 }
 
-/// Turns a nonce and a 16-byte XOR-universal hash into a tag.
+/// The last step with a nonce: AES(kₜ, hash ⊕ pad). The hash must be XOR-universal.
 #[derive(Clone)]
-#[cfg_attr(not(feature = "alloc"), expect(unreachable_pub, reason = "only a stream names it"))]
 pub struct TagCipher {
     short_nonces: Aes,
     long_nonces: Aes,
@@ -107,34 +113,36 @@ pub struct TagCipher {
 }
 
 impl TagCipher {
-    /// The keys are kₛ, kₗ and kₜ.
-    #[inline(always)]
-    pub(crate) fn new([short, long, tags]: [&[u8; 16]; 3], backend: Backend) -> Self {
-        let cipher = |key| Aes::new(key, backend);
-        Self { short_nonces: cipher(short), long_nonces: cipher(long), tags: cipher(tags) }
-    }
-
     /// The pad for `nonce`. A 16-byte nonce is encrypted under kₗ. A shorter nonce is padded with
     /// zeros, has its length put in the last byte, and is encrypted under kₛ.
     #[inline(always)]
-    pub(crate) fn pad(&self, nonce: &Nonce) -> AesBlock {
+    fn pad(&self, nonce: &Nonce) -> AesBlock {
         let (cipher, block) = match nonce.as_number() {
             (number, 128) => (&self.long_nonces, number),
             (number, bits) => (&self.short_nonces, number | u128::from(bits / 8) << 120),
         };
         cipher.encrypt(AesBlock::new(block.to_le_bytes()))
     }
+}
 
-    /// AES(kₜ, `hash` ⊕ `pad`).
-    #[inline(always)]
-    pub(crate) fn encrypt(&self, pad: AesBlock, hash: [u8; 16]) -> Tag<16> {
-        Tag::from(self.tags.encrypt(pad.xor(AesBlock::new(hash))).to_bytes())
+impl LastStep for TagCipher {
+    type Nonce = Nonce;
+
+    /// Reads kₛ, kₗ and kₜ, in that order.
+    fn draw(subkeys: &mut KeyStream, backend: Backend) -> Self {
+        let mut cipher = || Aes::new(&subkeys.array(), backend);
+        Self { short_nonces: cipher(), long_nonces: cipher(), tags: cipher() }
     }
 
-    /// The forgery bound f·ε·δ(q + 1)·δ(520) after q tags and f attempts, where ε is the bound
-    /// `hash`. [`permutation_cost`] defines δ. The hash must contain exactly one [`ClnhHash`],
-    /// whose block key is 520 AES blocks.
-    pub(crate) fn bound(hash: Bound, usage: &Usage) -> ForgeryBound {
+    #[inline(always)]
+    fn encrypt_hash(&self, nonce: &Nonce, hash: impl FnOnce() -> [u8; 16]) -> Tag<16> {
+        // The pad comes first, so that the CPU computes it while it hashes.
+        let pad = self.pad(nonce);
+        Tag::from(self.tags.encrypt(pad.xor(AesBlock::new(hash()))).to_bytes())
+    }
+
+    /// f·ε·δ(q + 1)·δ(520) after q tags and f attempts.
+    fn forgery_bound(hash: Bound, usage: &Usage) -> ForgeryBound {
         let cost = permutation_cost(usage.tags as f64 + 1.0) + permutation_cost(520.0);
         ForgeryFields {
             probability: hash.epsilon.times(usage.attempts.into()).doubled(cost),
@@ -153,7 +161,7 @@ impl TagCipher {
 
 /// An upper bound on log₂ δ(`points`), the factor by which a probability can grow because AES is a
 /// permutation and not a random function.
-pub(crate) fn permutation_cost(points: f64) -> f64 {
+fn permutation_cost(points: f64) -> f64 {
     // −ln(1 − y) ≤ y/(1 − y), and 1 − y rounds to 1 far inside `Probability`'s slack.
     points / 2.0 * (points - 1.0) / u128::MAX as f64 * LOG2_E
 }

@@ -3,19 +3,9 @@
 use super::levels::Levels;
 use crate::arch::Wiped;
 use crate::backend::Supported;
-use crate::expand::{KeyStream, family_stream};
-use crate::{Backend, BlockHash, Bound, Family, ForgeryBound, Tag, Usage};
-
-/// The step that encrypts the hash, and so hides the keys of the levels before it.
-pub trait LastStep: Send + Sync {
-    type Nonce: Copy;
-    /// The first name in the path of the subkeys. No other key derivation starts with it.
-    const LABEL: &str;
-
-    fn draw(subkeys: &mut KeyStream, backend: Backend) -> Self;
-    fn encrypt_hash(&self, nonce: &Self::Nonce, hash: impl FnOnce() -> [u8; 16]) -> Tag<16>;
-    fn forgery_bound(hash: Bound, usage: &Usage) -> ForgeryBound;
-}
+use crate::expand::family_stream;
+use crate::mac::clnh::LastStep;
+use crate::{Backend, BlockHash, Family, ForgeryBound, Tag, Usage};
 
 #[derive(Clone)]
 pub struct Construction<H, L> {
@@ -25,8 +15,9 @@ pub struct Construction<H, L> {
 }
 
 impl<H: BlockHash, L: LastStep> Construction<H, L> {
-    pub(super) fn new(kernel: H, key: &[u8; 32], backend: Supported) -> Wiped<Self> {
-        let subkeys = &mut family_stream(kernel.family(), key, L::LABEL);
+    /// `label` is the first name in the path of the subkeys. No other key derivation starts with it.
+    pub(super) fn new(kernel: H, key: &[u8; 32], label: &str, backend: Supported) -> Wiped<Self> {
+        let subkeys = &mut family_stream(kernel.family(), key, label);
         let levels = Levels::new(kernel.family(), kernel.backend(), subkeys, backend);
         Wiped::new(Self { kernel, levels, last_step: L::draw(subkeys, backend.get()) })
     }
@@ -44,7 +35,7 @@ impl<H: BlockHash, L: LastStep> Construction<H, L> {
 /// The bound for any kernel of `family`.
 pub(super) fn bound_for<L: LastStep>(family: &Family, usage: &Usage) -> ForgeryBound {
     // The bound is computed from the levels, but does not depend on their keys.
-    let subkeys = &mut family_stream(family, &[0; 32], L::LABEL);
+    let subkeys = &mut family_stream(family, &[0; 32], "");
     let levels = Levels::new(family, Backend::Portable, subkeys, Supported::detect());
     L::forgery_bound(levels.bound(family.bound(), usage.message_bytes), usage)
 }
@@ -87,7 +78,7 @@ impl<H: BlockHash, L: LastStep> crate::Authenticator for Construction<H, L> {
 
 /// Declares a public type around a [`Construction`], with the methods that both types have.
 macro_rules! message_type {
-    ($(#[$documentation:meta])* $name:ident($last_step:ty)) => {
+    ($(#[$documentation:meta])* $name:ident($last_step:ty), label: $label:literal) => {
         $(#[$documentation])*
         #[derive(Clone)]
         pub struct $name<H>(crate::arch::Wiped<Construction<H, $last_step>>);
@@ -108,7 +99,7 @@ macro_rules! message_type {
             /// The key must be secret and uniformly random. It may be the kernel's own seed.
             #[must_use]
             pub fn new(kernel: H, key: &[u8; 32]) -> Self {
-                Self(Construction::new(kernel, key, crate::backend::Supported::detect()))
+                Self(Construction::new(kernel, key, $label, crate::backend::Supported::detect()))
             }
 
             /// Like [`new`](Self::new), with the later levels on the given back end. The kernel
@@ -122,7 +113,7 @@ macro_rules! message_type {
                 backend: crate::Backend,
             ) -> Result<Self, crate::Error> {
                 let backend = crate::backend::Supported::new(backend)?;
-                Ok(Self(Construction::new(kernel, key, backend)))
+                Ok(Self(Construction::new(kernel, key, $label, backend)))
             }
 
             /// The kernel that hashes the blocks.

@@ -1,9 +1,8 @@
 //! `MessageHasher`: the hash of a whole message, encrypted with one block of AES.
 
-use super::construction::{Construction, LastStep, message_type};
-use crate::cipher::Aes;
-use crate::expand::KeyStream;
-use crate::{Backend, BlockHash, Bound, ForgeryBound, Tag, Usage};
+use super::construction::{Construction, message_type};
+use crate::mac::clnh::DigestCipher;
+use crate::{BlockHash, ForgeryBound, Tag, Usage};
 
 message_type! {
     /// Hashes a message of any length to a 16-byte digest, with any kernel.
@@ -38,7 +37,7 @@ message_type! {
     ///   second key is.
     ///
     /// [`hash`](Self::hash) needs no allocator. Streams need the feature `alloc`.
-    MessageHasher(DigestCipher)
+    MessageHasher(DigestCipher), label: "digest"
 }
 
 impl<H: BlockHash> MessageHasher<H> {
@@ -74,24 +73,3 @@ impl<H: BlockHash> MessageHasher<H> {
 
 #[cfg(feature = "alloc")]
 crate::mac::named::authenticator!([H: BlockHash] MessageHasher<H>, Construction<H, DigestCipher>, 16);
-
-#[derive(Clone)]
-pub struct DigestCipher(Aes);
-
-impl LastStep for DigestCipher {
-    type Nonce = ();
-    const LABEL: &str = "digest";
-
-    fn draw(subkeys: &mut KeyStream, backend: Backend) -> Self {
-        Self(Aes::new(&subkeys.array(), backend))
-    }
-
-    #[inline]
-    fn encrypt_hash(&self, (): &(), hash: impl FnOnce() -> [u8; 16]) -> Tag<16> {
-        Tag::from(self.0.encrypt_bytes(hash()))
-    }
-
-    fn forgery_bound(hash: Bound, usage: &Usage) -> ForgeryBound {
-        crate::mac::clnh::encrypted_hash_bound(hash, usage)
-    }
-}

@@ -1,9 +1,8 @@
 //! `MessageMac`: the hash of a whole message, under `Clnh128`'s pad and last AES.
 
-use super::construction::{Construction, LastStep, message_type};
-use crate::expand::KeyStream;
+use super::construction::{Construction, message_type};
 use crate::mac::clnh::TagCipher;
-use crate::{Backend, BlockHash, Bound, ForgeryBound, Nonce, Tag, Usage};
+use crate::{BlockHash, ForgeryBound, Nonce, Usage};
 
 message_type! {
     /// A MAC with a nonce, for messages of any length, on any kernel.
@@ -31,7 +30,7 @@ message_type! {
     ///
     /// `tag`, `verify` and `bound` need no allocator. The other methods, and the trait
     /// [`Authenticator`](crate::Authenticator), need the feature `alloc`.
-    MessageMac(TagCipher)
+    MessageMac(TagCipher), label: "msg-mac"
 }
 
 impl<H> MessageMac<H> {
@@ -49,7 +48,7 @@ crate::mac::named::methods!([H: BlockHash] MessageMac<H>, Construction<H, TagCip
 impl<H: BlockHash> MessageMac<H> {
     /// The tag of `message`.
     #[must_use]
-    pub fn tag(&self, nonce: &Nonce, message: &[u8]) -> Tag<16> {
+    pub fn tag(&self, nonce: &Nonce, message: &[u8]) -> crate::Tag<16> {
         self.0.tag(nonce, message)
     }
 
@@ -70,26 +69,5 @@ impl<H: BlockHash> MessageMac<H> {
     #[must_use]
     pub fn bound(&self, usage: &Usage) -> ForgeryBound {
         self.0.bound(usage)
-    }
-}
-
-impl LastStep for TagCipher {
-    type Nonce = Nonce;
-    const LABEL: &str = "msg-mac";
-
-    fn draw(subkeys: &mut KeyStream, backend: Backend) -> Self {
-        let keys = subkeys.array::<48>();
-        let [short, long, tags] = keys.as_chunks().0 else { unreachable!() };
-        Self::new([short, long, tags], backend)
-    }
-
-    #[inline]
-    fn encrypt_hash(&self, nonce: &Nonce, hash: impl FnOnce() -> [u8; 16]) -> Tag<16> {
-        // The pad comes first, so that the CPU computes it while it hashes.
-        self.encrypt(self.pad(nonce), hash())
-    }
-
-    fn forgery_bound(hash: Bound, usage: &Usage) -> ForgeryBound {
-        Self::bound(hash, usage)
     }
 }

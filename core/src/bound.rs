@@ -101,11 +101,6 @@ macro_rules! fields_struct {
         }
 
         impl $name {
-            /// The fields of `bound`, to be changed with `..`.
-            pub const fn of(bound: $original) -> Self {
-                Self { $($field: bound.$field),* }
-            }
-
             /// The bound with these fields.
             pub const fn build(self) -> $original {
                 $original { $($field: self.$field),* }

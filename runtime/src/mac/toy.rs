@@ -3,7 +3,6 @@
 use super::named::{Table, constructors, draw_table};
 use super::{stream::LengthLimit, tag};
 use crate::arch::Wiped;
-use crate::bound::BoundFields;
 use crate::expand::KeyStream;
 use crate::parts::{CbcMac, Crc64, PadSource, opaque, wegman_carter_bound};
 use crate::{Authenticator, BlockHash, Error, Family, ForgeryBound, Inline, Nonce};
@@ -123,14 +122,10 @@ impl Authenticator for Toy {
     }
 
     fn bound(&self, usage: &Usage) -> ForgeryBound {
-        let second = Crc64::bound_for_words(CRC_WORDS as u64);
-        let hash = BoundFields {
-            epsilon: FAMILY.bound().epsilon.or(second.epsilon),
-            source: "Rogaway 1997, Theorems 6 and 7 and Proposition 5",
-            conditions: "any two messages of up to 4096 bytes",
-            ..BoundFields::of(second)
-        }
-        .build();
+        let mut hash = Crc64::bound_for_words(CRC_WORDS as u64);
+        hash.epsilon = FAMILY.bound().epsilon.or(hash.epsilon);
+        hash.source = "Rogaway 1997, Theorems 6 and 7 and Proposition 5";
+        hash.conditions = "any two messages of up to 4096 bytes";
         wegman_carter_bound::<CbcMac>(hash, usage, ToyMac::TAG_BYTES, Probability::ZERO)
     }
 

@@ -131,8 +131,9 @@ macro_rules! blockwise_methods {
         type State = Pending<INPUT>;
 
         fn bound(&self, _: u64) -> crate::Bound {
-            let block = crate::bound::BoundFields::of(self.hash.collision_bound());
-            crate::bound::BoundFields { conditions: "any two messages", ..block }.build()
+            let mut bound = self.hash.collision_bound();
+            bound.conditions = "any two messages";
+            bound
         }
 
         fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {

@@ -1,7 +1,7 @@
 //! The salted cascade MDR (Dodis and Pietrzak 2007, section 6).
 
 use super::{Prf, opaque};
-use crate::bound::{BoundFields, ForgeryFields};
+use crate::bound::BoundFields;
 use crate::cipher::Aes;
 use crate::primitives::common::window;
 use crate::salts::theorem_1;
@@ -63,18 +63,15 @@ impl<F: Prf> Authenticator for CascadeMac<F> {
             source: "Dodis and Pietrzak 2007, Lemma 5, without its O(L³/2^256) term, whose constant is not given",
             conditions: "equal lengths",
         }.build();
-        let plain = theorem_1(hash, Probability::out_of_bits(2, 128), usage);
+        let mut bound = theorem_1(hash, Probability::out_of_bits(2, 128), usage);
         let links = F::mode_advantage(usage.queries().saturating_mul(blocks), 16 + BLOCK as u64);
         // The keys of distinct lengths come from a permutation, not a random function.
         let lengths = usage.queries().min(u128::from(usage.message_bytes) + 1);
         let distinct_keys = Probability::out_of_bits(lengths, 129).times(lengths);
-        ForgeryFields {
-            probability: plain.probability.or(links).or(distinct_keys),
-            source: "Dodis and Pietrzak 2007, Theorem 1 and Lemma 5",
-            conditions: "each salt is uniformly random; AES and the PRF inside are secure",
-            ..ForgeryFields::of(plain)
-        }
-        .build()
+        bound.probability = bound.probability.or(links).or(distinct_keys);
+        bound.source = "Dodis and Pietrzak 2007, Theorem 1 and Lemma 5";
+        bound.conditions = "each salt is uniformly random; AES and the PRF inside are secure";
+        bound
     }
 
     fn start(&self, salt: &Salt<8>) -> Self::State {

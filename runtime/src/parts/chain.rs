@@ -2,7 +2,6 @@
 
 use super::group::Group;
 use super::{FixedHash, MessageHash, opaque};
-use crate::bound::BoundFields;
 use crate::{Bound, Error, Probability};
 
 /// One hash applied to the output of another. Their bounds add, and the second one's guarantee
@@ -38,23 +37,17 @@ impl<A: MessageHash, B: MessageHash> MessageHash for Chain<A, B> {
 
     fn bound(&self, message_bytes: u64) -> Bound {
         let first = self.first.bound(message_bytes);
-        let second = self.second.bound(self.first.output_bytes(message_bytes));
+        let mut bound = self.second.bound(self.first.output_bytes(message_bytes));
         if self.repeats_a_key() {
-            return BoundFields {
-                epsilon: Probability::from_log2(0.0),
-                evidence: crate::Evidence::Argued,
-                source: "none: two levels have the same key, so their bounds do not combine",
-                ..BoundFields::of(second)
-            }
-            .build();
+            bound.epsilon = Probability::from_log2(0.0);
+            bound.evidence = crate::Evidence::Argued;
+            bound.source = "none: two levels have the same key, so their bounds do not combine";
+        } else {
+            bound.epsilon = first.epsilon.or(bound.epsilon);
+            bound.evidence = first.evidence.max(bound.evidence);
+            bound.source = "Rogaway 1997, Propositions 4 and 5, on the bounds of both levels";
         }
-        BoundFields {
-            epsilon: first.epsilon.or(second.epsilon),
-            evidence: first.evidence.max(second.evidence),
-            source: "Rogaway 1997, Propositions 4 and 5, on the bounds of both levels",
-            ..BoundFields::of(second)
-        }
-        .build()
+        bound
     }
 
     fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {

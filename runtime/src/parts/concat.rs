@@ -1,7 +1,6 @@
 //! Concatenation (Rogaway 1997, Proposition 3).
 
 use super::{Compression, opaque, sealed, share_a_key};
-use crate::bound::BoundFields;
 use crate::error::require;
 use crate::{Bound, Error};
 
@@ -38,14 +37,11 @@ impl<A: Compression, B: Compression> sealed::Compression for Concat<A, B> {
     }
 
     fn collision_bound(&self) -> Bound {
-        let (first, second) = (self.first.collision_bound(), self.second.collision_bound());
-        BoundFields {
-            epsilon: first.epsilon.and(second.epsilon),
-            evidence: first.evidence.max(second.evidence),
-            source: "Rogaway 1997, Proposition 3, on the bounds of both hashes",
-            ..BoundFields::of(first)
-        }
-        .build()
+        let (mut bound, second) = (self.first.collision_bound(), self.second.collision_bound());
+        bound.epsilon = bound.epsilon.and(second.epsilon);
+        bound.evidence = bound.evidence.max(second.evidence);
+        bound.source = "Rogaway 1997, Proposition 3, on the bounds of both hashes";
+        bound
     }
 
     fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {

@@ -78,7 +78,6 @@ pub use two_level::TwoLevel;
 pub(crate) use wegman_carter::forgery_bound as wegman_carter_bound;
 pub use wegman_carter::{CallerPad, PadSource, WegmanCarter};
 
-use crate::bound::BoundFields;
 use crate::{AdditiveUniversal, BlockHash, Bound, Guarantee, XorUniversal};
 
 /// A guarantee about the difference of two hashes, not only about collisions. Adding a pad, a salt
@@ -129,8 +128,9 @@ impl<H: BlockHash> sealed::Compression for H {
     }
 
     fn collision_bound(&self) -> Bound {
-        BoundFields { kind: crate::Universality::Collision, ..BoundFields::of(self.bound()) }
-            .build()
+        let mut bound = self.bound();
+        bound.kind = crate::Universality::Collision;
+        bound
     }
 
     fn any_key(&self, predicate: KeyPredicate<'_>) -> bool {

@@ -1,7 +1,6 @@
 //! Hash-then-encrypt, plain and salted (Dodis and Pietrzak 2007, sections 3, 5 and 7).
 
 use super::{Differential, FixedHash, finish_into, opaque, update_hash};
-use crate::bound::ForgeryFields;
 use crate::cipher::Aes;
 use crate::error::require;
 use crate::salts::theorem_1;
@@ -53,12 +52,10 @@ impl<H: FixedHash> Authenticator for HashThenEncrypt<H> {
 
     fn bound(&self, usage: &Usage) -> ForgeryBound {
         let hash = self.hash.bound(usage.message_bytes);
-        ForgeryFields {
-            source: "Dodis and Pietrzak 2007, Proposition 1",
-            conditions: "AES is secure",
-            ..ForgeryFields::of(theorem_1(hash, hash.epsilon, usage))
-        }
-        .build()
+        let mut bound = theorem_1(hash, hash.epsilon, usage);
+        bound.source = "Dodis and Pietrzak 2007, Proposition 1";
+        bound.conditions = "AES is secure";
+        bound
     }
 
     fn start(&self, (): &()) -> Self::State {
@@ -154,16 +151,10 @@ impl<H: FixedHash<Guarantee = XorUniversal>> Authenticator for IndexedSaltMac<H>
     fn bound(&self, usage: &Usage) -> ForgeryBound {
         let hash = self.plain.hash.bound(usage.message_bytes);
         let same_index = hash.epsilon.and(Probability::out_of_bits(1, 32));
-        ForgeryFields {
-            evidence: hash.evidence.max(Evidence::Argued),
-            source: "docs/bounds.md, indexed salts, with Dodis and Pietrzak 2007, Theorem 1",
-            ..ForgeryFields::of(theorem_1(
-                hash,
-                same_index.or(Probability::ratio(1, u128::MAX)),
-                usage,
-            ))
-        }
-        .build()
+        let mut bound = theorem_1(hash, same_index.or(Probability::ratio(1, u128::MAX)), usage);
+        bound.evidence = hash.evidence.max(Evidence::Argued);
+        bound.source = "docs/bounds.md, indexed salts, with Dodis and Pietrzak 2007, Theorem 1";
+        bound
     }
 
     fn start(&self, index: &Salt<4>) -> Self::State {

@@ -2,7 +2,6 @@
 
 use super::group::{Group, MAX_PAD_BYTES};
 use super::{Differential, FixedHash, MessageHash, finish_into, opaque};
-use crate::bound::BoundFields;
 use crate::error::require;
 use crate::{Bound, Error, Inline, Universality};
 
@@ -34,13 +33,10 @@ impl<H: FixedHash<Guarantee: Differential>> MessageHash for Strong<H> {
     type State = H::State;
 
     fn bound(&self, message_bytes: u64) -> Bound {
-        let inner = self.hash.bound(message_bytes);
-        BoundFields {
-            epsilon: inner.epsilon.or(self.group().bias()),
-            kind: Universality::Strong,
-            ..BoundFields::of(inner)
-        }
-        .build()
+        let mut bound = self.hash.bound(message_bytes);
+        bound.epsilon = bound.epsilon.or(self.group().bias());
+        bound.kind = Universality::Strong;
+        bound
     }
 
     fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {

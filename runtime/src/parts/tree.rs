@@ -4,7 +4,6 @@ use super::blocks::{Pending, hash_whole_blocks};
 use super::group::Group;
 use super::sealed::Compression;
 use super::{FixedHash, MessageHash, opaque, share_a_key};
-use crate::bound::BoundFields;
 use crate::error::require;
 use crate::{BlockHash, Bound, Error, Inline};
 
@@ -90,14 +89,10 @@ impl<H: BlockHash, const LEVELS: usize, const BLOCK: usize> MessageHash for Tree
     type State = [Pending<BLOCK>; LEVELS];
 
     fn bound(&self, message_bytes: u64) -> Bound {
-        let level = self.root().bound();
-        let epsilon = level.epsilon.times(self.height(message_bytes) as u128);
-        BoundFields {
-            epsilon,
-            conditions: "any two messages up to the given length",
-            ..BoundFields::of(level)
-        }
-        .build()
+        let mut bound = self.root().bound();
+        bound.epsilon = bound.epsilon.times(self.height(message_bytes) as u128);
+        bound.conditions = "any two messages up to the given length";
+        bound
     }
 
     fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {

@@ -2,7 +2,6 @@
 
 use super::opaque;
 use super::sealed::Compression;
-use crate::bound::BoundFields;
 use crate::error::require;
 use crate::{BlockHash, Bound, Error, Evidence, Inline};
 use bucket_core::__internal::family::{Parameters, parameters};
@@ -68,18 +67,13 @@ impl<A: BlockHash, B: BlockHash, const MIDDLE: usize> Compression for TwoLevel<A
     }
 
     fn collision_bound(&self) -> Bound {
-        let level = self.first.collision_bound();
-        let (evidence, source) = match self.passes {
-            1 => (level.evidence, "Black et al. 1999, section 4, with Rogaway 1997, Proposition 4"),
+        let mut bound = self.first.collision_bound();
+        bound.epsilon = bound.epsilon.times(1 << self.passes);
+        (bound.evidence, bound.source) = match self.passes {
+            1 => (bound.evidence, "Black et al. 1999, section 4, with Rogaway 1997, Proposition 4"),
             _ => (Evidence::Argued, "docs/bounds.md, for Black et al. 1999, Theorems 5.3 and 5.4"),
         };
-        BoundFields {
-            epsilon: level.epsilon.times(1 << self.passes),
-            evidence,
-            source,
-            ..BoundFields::of(level)
-        }
-        .build()
+        bound
     }
 
     fn any_key(&self, predicate: super::KeyPredicate<'_>) -> bool {

@@ -2,7 +2,6 @@
 
 use super::{Clnh, ClnhHash, LastStep, permutation_cost};
 use crate::arch::Wiped;
-use crate::bound::ForgeryFields;
 use crate::cipher::Aes;
 use crate::expand::KeyStream;
 use crate::mac::named::named_mac;
@@ -54,15 +53,12 @@ impl LastStep for DigestCipher {
 
     /// (q² + f)·ε·δ(520) after q tags and f attempts.
     fn forgery_bound(hash: Bound, usage: &Usage) -> ForgeryBound {
-        let ideal = crate::salts::theorem_1(hash, hash.epsilon, usage);
-        ForgeryFields {
-            probability: ideal.probability.doubled(permutation_cost(520.0)),
-            source: "docs/clnh.md, after Dodis and Pietrzak 2007, Proposition 1",
-            conditions: "tags are not truncated. Add the advantages against ChaCha20 as a \
-                         pseudorandom function and against AES-128 as a permutation; the subkeys \
-                         have 128 bits",
-            ..ForgeryFields::of(ideal)
-        }
-        .build()
+        let mut bound = crate::salts::theorem_1(hash, hash.epsilon, usage);
+        bound.probability = bound.probability.doubled(permutation_cost(520.0));
+        bound.source = "docs/clnh.md, after Dodis and Pietrzak 2007, Proposition 1";
+        bound.conditions = "tags are not truncated. Add the advantages against ChaCha20 as a \
+                            pseudorandom function and against AES-128 as a permutation; the \
+                            subkeys have 128 bits";
+        bound
     }
 }

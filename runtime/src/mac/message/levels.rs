@@ -11,7 +11,6 @@
 
 use super::scratch::{MAX_ON_STACK, with_scratch};
 use crate::backend::Supported;
-use crate::bound::BoundFields;
 use crate::expand::KeyStream;
 use crate::kernels::Umac64Nh;
 use crate::mac::clnh::{ClnhHash, ClnhState};
@@ -128,12 +127,10 @@ impl Levels {
         // A shorter message can have a longer tail, so count the longest one.
         let tail = message_bytes.min(self.block as u64 - 1);
         let last_input = blocks.saturating_mul(self.bytes_per_block() as u64).saturating_add(tail);
-        let mut bound = BoundFields {
-            source: "docs/messages.md",
-            conditions: "any two lengths; the kernel's key and the subkeys are uniform, \
-                         independent and secret",
-            ..BoundFields::of(ClnhHash::bound(last_input))
-        };
+        let mut bound = ClnhHash::bound(last_input);
+        bound.source = "docs/messages.md";
+        bound.conditions = "any two lengths; the kernel's key and the subkeys are uniform, \
+                            independent and secret";
         let mut add = |level: Bound| {
             bound.epsilon = bound.epsilon.or(level.epsilon);
             bound.evidence = Evidence::max(bound.evidence, level.evidence);
@@ -144,7 +141,7 @@ impl Levels {
         if self.has_middle && (blocks > 0 || self.shrinks_tail(tail as usize)) {
             add(self.middle.bound());
         }
-        bound.build()
+        bound
     }
 
     /// Passes H's input for whole blocks to `output`, in pieces.

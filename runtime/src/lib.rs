@@ -84,6 +84,7 @@ mod mac;
 pub mod packets;
 pub mod parts;
 pub mod rustcrypto;
+mod scratch;
 #[cfg(feature = "serde")]
 mod serde;
 #[cfg(feature = "std")]

@@ -6,7 +6,8 @@
 //! row, they use the same key for that range.
 
 use super::group::Group;
-use crate::{BlockHash, Family, Inline};
+use crate::scratch::with_scratch;
+use crate::{BlockHash, Family};
 use bucket_core::__internal::family::{Differences, parameters};
 use core::ops::Range;
 use ctutils::CtEq;
@@ -101,13 +102,20 @@ fn compare(first: &dyn Keyed, second: &dyn Keyed, test: fn(&mut Pair<'_>) -> boo
     let result_bytes = short.output_bytes() + long.output_bytes();
     let is_linear = parameters(short).differences() == Differences::Unbounded;
     let besides_input = if is_linear { result_bytes } else { 2 * result_bytes };
-    let run = |scratch: &mut [u8]| {
+    let mut length = block + besides_input;
+    if cfg!(not(feature = "alloc")) && length > MAX_STACK_BYTES {
+        if besides_input + MIN_RANGE_BYTES > MAX_STACK_BYTES {
+            return false;
+        }
+        // Compare as much of the block as there is room for.
+        length = MAX_STACK_BYTES;
+    }
+    with_scratch(length, MAX_STACK_BYTES, &mut |scratch| {
         let (buffers, input) = scratch.split_at_mut(besides_input);
         let (results, offsets) = buffers.split_at_mut(result_bytes);
-        let length = block.min(input.len());
         let mut pair = Pair {
             hashes,
-            input: &mut input[..length],
+            input,
             results: results.split_at_mut(short.output_bytes()).into(),
             offsets: offsets.split_at_mut_checked(short.output_bytes()).unwrap_or_default().into(),
         };
@@ -115,26 +123,7 @@ fn compare(first: &dyn Keyed, second: &dyn Keyed, test: fn(&mut Pair<'_>) -> boo
             hash.probe(pair.input, offset);
         }
         test(&mut pair)
-    };
-    match block + besides_input {
-        ..=0x800 => on_the_stack::<0x800>(&run),
-        0x801..=0x1800 => on_the_stack::<0x1800>(&run),
-        0x1801..=0x6000 => on_the_stack::<0x6000>(&run),
-        0x6001..=MAX_STACK_BYTES => on_the_stack::<MAX_STACK_BYTES>(&run),
-        #[cfg(feature = "alloc")]
-        bytes => run(&mut crate::Heap::zeroed(bytes)),
-        // As much of the block as there is room for.
-        #[cfg(not(feature = "alloc"))]
-        _ => {
-            besides_input + MIN_RANGE_BYTES <= MAX_STACK_BYTES
-                && on_the_stack::<MAX_STACK_BYTES>(&run)
-        }
-    }
-}
-
-#[inline(never)]
-fn on_the_stack<const BYTES: usize>(run: &dyn Fn(&mut [u8]) -> bool) -> bool {
-    run(&mut Inline::<BYTES>::zeroed())
+    })
 }
 
 /// Bytes without a pattern, from a linear congruential generator.

@@ -9,12 +9,12 @@
 //! useful. So if such a family has at most 4096 buckets, a middle level of integer NH first reduces
 //! each 1024 bytes of a result to 16. A tail of at least 128 bytes is reduced in the same way.
 
-use super::scratch::{MAX_ON_STACK, with_scratch};
 use crate::backend::Supported;
 use crate::expand::KeyStream;
 use crate::kernels::Umac64Nh;
 use crate::mac::clnh::{ClnhHash, ClnhState};
 use crate::parts::sealed::Compression;
+use crate::scratch::with_scratch;
 use crate::{Backend, BlockHash, Bound, Evidence, Family, Inline};
 use bucket_core::__internal::family::{STREAMING_BYTES, shape};
 
@@ -26,6 +26,8 @@ const SHORTEST_TAIL_FOR_NH: usize = 128;
 /// A family with more buckets than this skips the middle level. Its own bound approaches 2^-64, so
 /// adding the middle level's 2^-64 would noticeably weaken it.
 const MAX_BUCKETS_FOR_NH: usize = 4096;
+/// With an allocator, longer results go on the heap. This is also the size of a typical L1 cache.
+const MAX_ON_STACK: usize = 32 << 10;
 
 /// What the levels need of a kernel. As a trait object, it keeps the code below from being
 /// compiled again for every kernel.
@@ -156,7 +158,7 @@ impl Levels {
             return;
         }
         let blocks_per_call = self.blocks_per_call.min(blocks.len() / self.block);
-        with_scratch(blocks_per_call * self.result, &mut |scratch| {
+        with_scratch(blocks_per_call * self.result, MAX_ON_STACK, &mut |scratch| {
             for batch in blocks.chunks(blocks_per_call * self.block) {
                 let results = &mut scratch[..batch.len() / self.block * self.result];
                 kernel.run(batch, results, from_memory);

@@ -20,7 +20,6 @@ mod construction;
 mod hasher;
 mod levels;
 mod mac;
-mod scratch;
 #[cfg(feature = "alloc")]
 mod stream;
 

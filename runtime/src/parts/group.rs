@@ -7,6 +7,7 @@
 use crate::primitives::modular::{add_residue, add_wrapping, reduce};
 use crate::{Family, Inline, Probability};
 use bucket_core::__internal::family::{Differences, parameters};
+use core::slice::ChunksExact;
 
 /// The longest pad, salt or offset that the parts take.
 pub(super) const MAX_PAD_BYTES: usize = 128;
@@ -77,33 +78,27 @@ impl Group {
 
     /// Adds the element `addend` to `value`. An empty `addend` counts as zero.
     pub(super) fn add(self, value: &mut [u8], addend: &[u8]) {
-        let addends = addend.chunks_exact(self.lane_bytes);
-        for (lane, addend) in value.chunks_exact_mut(self.lane_bytes).zip(addends) {
-            match (self.operation, self.full_bytes() / 4) {
-                (Operation::Xor, _) => xor(lane, addend),
-                (Operation::Wrapping, _) => add_wrapping(lane, addend),
-                (Operation::Prime(excess), 1) => add_residue::<1>(lane, addend, excess),
-                (Operation::Prime(excess), 2) => add_residue::<2>(lane, addend, excess),
-                (Operation::Prime(excess), 3) => add_residue::<3>(lane, addend, excess),
-                (Operation::Prime(excess), 4) => add_residue::<4>(lane, addend, excess),
-                (Operation::Prime(excess), _) => add_residue::<5>(lane, addend, excess),
-            }
-        }
+        self.add_lanes(value, addend.chunks_exact(self.lane_bytes));
     }
 
     /// Converts `pad_bytes` random bytes to an element, and adds it to `value`.
     #[inline]
     pub(super) fn add_pad(self, value: &mut [u8], pad: &[u8]) {
-        let pads = pad[..self.pad_bytes()].chunks_exact(self.pad_bytes() / self.lanes);
-        for (lane, pad) in value.chunks_exact_mut(self.lane_bytes).zip(pads) {
+        self.add_lanes(value, pad[..self.pad_bytes()].chunks_exact(self.pad_bytes() / self.lanes));
+    }
+
+    /// Adds one little-endian number to each lane. Modulo a prime, it may be longer than the lane.
+    #[inline]
+    fn add_lanes(self, value: &mut [u8], numbers: ChunksExact<'_, u8>) {
+        for (lane, number) in value.chunks_exact_mut(self.lane_bytes).zip(numbers) {
             match (self.operation, self.full_bytes() / 4) {
-                (Operation::Xor, _) => xor(lane, pad),
-                (Operation::Wrapping, _) => add_wrapping(lane, pad),
-                (Operation::Prime(excess), 1) => add_reduced::<1>(lane, pad, excess),
-                (Operation::Prime(excess), 2) => add_reduced::<2>(lane, pad, excess),
-                (Operation::Prime(excess), 3) => add_reduced::<3>(lane, pad, excess),
-                (Operation::Prime(excess), 4) => add_reduced::<4>(lane, pad, excess),
-                (Operation::Prime(excess), _) => add_reduced::<5>(lane, pad, excess),
+                (Operation::Xor, _) => xor(lane, number),
+                (Operation::Wrapping, _) => add_wrapping(lane, number),
+                (Operation::Prime(excess), 1) => add_reduced::<1>(lane, number, excess),
+                (Operation::Prime(excess), 2) => add_reduced::<2>(lane, number, excess),
+                (Operation::Prime(excess), 3) => add_reduced::<3>(lane, number, excess),
+                (Operation::Prime(excess), 4) => add_reduced::<4>(lane, number, excess),
+                (Operation::Prime(excess), _) => add_reduced::<5>(lane, number, excess),
             }
         }
     }
@@ -114,10 +109,11 @@ fn xor(lane: &mut [u8], other: &[u8]) {
     lane.iter_mut().zip(other).for_each(|(byte, other)| *byte ^= other);
 }
 
-/// Adds the long little-endian number `pad` to a residue, reducing it by Horner's rule.
-fn add_reduced<const WORDS: usize>(lane: &mut [u8], pad: &[u8], excess: u8) {
+/// Adds the long little-endian `number` to a residue, reducing it by Horner's rule.
+fn add_reduced<const WORDS: usize>(lane: &mut [u8], number: &[u8], excess: u8) {
     let residue = &mut Inline::<21>::zeroed()[..lane.len()];
-    for digit in pad.rchunks_exact(4 * WORDS) {
+    // Only the top digit can be short, and the residue is still zero then.
+    for digit in number.chunks(4 * WORDS).rev() {
         let mut columns = [0; 11];
         for (index, &byte) in digit.iter().chain(&*residue).enumerate() {
             columns[index / 4] += u64::from(byte) << (8 * (index % 4));

@@ -72,7 +72,7 @@ pub trait Authenticator: crate::Sealed + Send + Sync + Sized {
             return tag_by_streaming(self, nonce, parts);
         }
         let mut joined = Pending::<MAX_JOINED_BYTES>::default();
-        parts.iter().for_each(|part| joined.keep(part));
+        parts.iter().for_each(|part| joined.keep(MAX_JOINED_BYTES, part));
         self.tag(nonce, joined.rest())
     }
 

@@ -6,17 +6,22 @@ use crate::secret::wipe;
 use crate::{Error, Inline};
 use arrayvec::ArrayVec;
 use bucket_core::__internal::family::STREAMING_BYTES;
+use core::ops::Deref;
 
-/// A buffer for an incomplete block. It is uninitialised until it is used, so a one-shot tag pays
-/// nothing for it. The used bytes are wiped, because in an inner level they are secret hash values.
-#[derive(Clone, Default)]
-pub struct Pending<const BLOCK: usize> {
-    bytes: ArrayVec<u8, BLOCK>,
+/// An incomplete block of up to `BLOCK` bytes. The space is uninitialised until it is used, so a
+/// one-shot tag pays nothing for it.
+pub(crate) type Pending<const BLOCK: usize> = PendingIn<ArrayVec<u8, BLOCK>>;
+
+/// The incomplete block at the end of a stream. The used bytes are wiped, because in an inner level
+/// they are secret hash values.
+#[derive(Default)]
+pub struct PendingIn<B: Buffer> {
+    bytes: B,
     /// The length of everything fed so far.
     total: u64,
 }
 
-impl<const BLOCK: usize> Pending<BLOCK> {
+impl<B: Buffer> PendingIn<B> {
     #[inline]
     pub(crate) fn total(&self) -> u64 {
         self.total
@@ -32,7 +37,7 @@ impl<const BLOCK: usize> Pending<BLOCK> {
     #[inline]
     pub(crate) fn feed(&mut self, block: usize, data: &[u8], whole: impl FnMut(&[u8])) {
         let rest = self.pass_whole_blocks(block, data, whole);
-        self.keep(rest);
+        self.keep(block, rest);
     }
 
     /// Like `feed`, for a message's last piece. It returns the incomplete block at the end, which is
@@ -59,10 +64,10 @@ impl<const BLOCK: usize> Pending<BLOCK> {
         if !self.bytes.is_empty() {
             let head;
             (head, data) = data.split_at(data.len().min(block - self.bytes.len()));
-            self.keep(head);
+            self.keep(block, head);
             if self.bytes.len() == block {
                 whole(&self.bytes);
-                self.clear();
+                self.bytes.start_next_block();
             }
         }
         if data.len() < block {
@@ -73,25 +78,73 @@ impl<const BLOCK: usize> Pending<BLOCK> {
         rest
     }
 
-    /// Appends `bytes`, which must fit.
+    /// Appends `bytes`, which must fit in a block of `block` bytes.
     #[inline]
-    pub(crate) fn keep(&mut self, bytes: &[u8]) {
-        self.bytes.try_extend_from_slice(bytes).expect("constructors check that a block fits");
+    pub(crate) fn keep(&mut self, block: usize, bytes: &[u8]) {
+        self.bytes.append(block, bytes);
+    }
+}
+
+/// Not for a `Vec`, whose clone would have to grow, and leave an unwiped copy behind.
+impl<const BLOCK: usize> Clone for Pending<BLOCK> {
+    fn clone(&self) -> Self {
+        Self { bytes: self.bytes.clone(), total: self.total }
+    }
+}
+
+impl<B: Buffer> Drop for PendingIn<B> {
+    #[inline]
+    fn drop(&mut self) {
+        self.bytes.wipe_all(self.total);
+    }
+}
+
+/// Where a [`PendingIn`] keeps its bytes.
+pub trait Buffer: Default + Deref<Target = [u8]> {
+    fn append(&mut self, block: usize, bytes: &[u8]);
+    fn start_next_block(&mut self);
+
+    /// Leaves nothing of the stream's `_total` bytes behind.
+    #[inline]
+    fn wipe_all(&mut self, _total: u64) {
+        self.start_next_block();
+    }
+}
+
+impl<const BLOCK: usize> Buffer for ArrayVec<u8, BLOCK> {
+    #[inline]
+    fn append(&mut self, _: usize, bytes: &[u8]) {
+        self.try_extend_from_slice(bytes).expect("constructors check that a block fits");
     }
 
     #[inline]
-    fn clear(&mut self) {
-        if !self.bytes.is_empty() {
-            wipe(&mut self.bytes);
-            self.bytes.clear();
+    fn start_next_block(&mut self) {
+        if !self.is_empty() {
+            wipe(self);
+            self.clear();
         }
     }
 }
 
-impl<const BLOCK: usize> Drop for Pending<BLOCK> {
-    #[inline]
-    fn drop(&mut self) {
+/// For a block whose length is known only at run time. It can be long, so it is wiped only once.
+#[cfg(feature = "alloc")]
+impl Buffer for alloc::vec::Vec<u8> {
+    fn append(&mut self, block: usize, bytes: &[u8]) {
+        if !bytes.is_empty() {
+            // Growing in steps would leave unwiped copies behind.
+            self.reserve_exact(block - self.len());
+            self.extend_from_slice(bytes);
+        }
+    }
+
+    fn start_next_block(&mut self) {
         self.clear();
+    }
+
+    fn wipe_all(&mut self, total: u64) {
+        // Beyond its length, the buffer still holds parts of earlier blocks.
+        self.resize(total.min(self.capacity() as u64) as usize, 0);
+        wipe(self);
     }
 }
 

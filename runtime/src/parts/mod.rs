@@ -38,7 +38,7 @@
 //! ```
 
 mod annotated;
-mod blocks;
+pub(crate) mod blocks;
 mod blockwise;
 mod cascade;
 mod chain;

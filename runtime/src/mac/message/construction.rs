@@ -6,6 +6,12 @@ use crate::backend::Supported;
 use crate::expand::family_stream;
 use crate::mac::clnh::LastStep;
 use crate::{Backend, BlockHash, Family, ForgeryBound, Tag, Usage};
+#[cfg(feature = "alloc")]
+use {
+    crate::mac::clnh::{ClnhHash, ClnhState},
+    crate::parts::blocks::PendingIn,
+    alloc::vec::Vec,
+};
 
 #[derive(Clone)]
 pub struct Construction<H, L> {
@@ -47,7 +53,7 @@ impl<H, L> crate::Sealed for Construction<H, L> {}
 impl<H: BlockHash, L: LastStep> crate::Authenticator for Construction<H, L> {
     type Nonce = L::Nonce;
     type Tag = Tag<16>;
-    type State = (super::stream::MessageState, L::Nonce);
+    type State = (PendingIn<Vec<u8>>, ClnhState, L::Nonce);
 
     #[inline]
     fn tag(&self, nonce: &L::Nonce, message: &[u8]) -> Tag<16> {
@@ -59,20 +65,27 @@ impl<H: BlockHash, L: LastStep> crate::Authenticator for Construction<H, L> {
     }
 
     fn start(&self, nonce: &L::Nonce) -> Self::State {
-        (super::stream::MessageState::new(), *nonce)
+        (PendingIn::default(), ClnhHash::start(), *nonce)
     }
 
-    fn update(&self, (state, _): &mut Self::State, data: &[u8]) {
-        state.update(&self.levels, &self.kernel, data);
+    fn update(&self, (pending, state, _): &mut Self::State, data: &[u8]) {
+        pending.feed(self.levels.block, data, |blocks| {
+            self.levels.absorb(&self.kernel, state, blocks)
+        });
     }
 
     #[cfg(feature = "rayon")]
-    fn par_update(&self, (state, _): &mut Self::State, data: &[u8]) {
-        state.par_update(&self.levels, &self.kernel, data);
+    fn par_update(&self, (pending, state, _): &mut Self::State, data: &[u8]) {
+        pending.feed(self.levels.block, data, |blocks| {
+            self.levels.par_absorb(&self.kernel, state, blocks)
+        });
     }
 
-    fn finish(&self, (state, nonce): &mut Self::State, last: &[u8]) -> Tag<16> {
-        self.last_step.encrypt_hash(nonce, || state.finish(&self.levels, &self.kernel, last))
+    fn finish(&self, (pending, state, nonce): &mut Self::State, last: &[u8]) -> Tag<16> {
+        let length = pending.total().wrapping_add(last.len() as u64);
+        let absorb = |blocks: &[u8]| self.levels.absorb(&self.kernel, state, blocks);
+        let tail = pending.feed_last(self.levels.block, last, absorb);
+        self.last_step.encrypt_hash(nonce, || self.levels.finish(state, tail, length))
     }
 }
 

@@ -7,9 +7,9 @@
 //! The NH stage is used only for bucket, cage and grid kernels with at most 4096 buckets. The
 //! kernel, NH and H are called *levels*, and the encryption is the *last step*.
 //!
-//! `levels.rs` computes the levels, and `stream.rs` buffers a message that arrives in pieces.
-//! `construction.rs` combines the levels with a last step. `hasher.rs` and `mac.rs` define the two
-//! public types, which differ only in the last step and in the label of their subkeys.
+//! `levels.rs` computes the levels, and `construction.rs` combines them with a last step.
+//! `hasher.rs` and `mac.rs` define the two public types, which differ only in the last step and in
+//! the label of their subkeys.
 
 #![cfg_attr(
     not(feature = "alloc"),
@@ -20,8 +20,6 @@ mod construction;
 mod hasher;
 mod levels;
 mod mac;
-#[cfg(feature = "alloc")]
-mod stream;
 
 pub use hasher::MessageHasher;
 pub use mac::MessageMac;

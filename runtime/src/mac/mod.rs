@@ -5,6 +5,7 @@ mod any;
 mod bucket;
 mod catalog;
 mod clnh;
+#[cfg(feature = "alloc")]
 mod dyn_mac;
 mod message;
 mod named;
@@ -15,6 +16,7 @@ mod signer;
 mod stateless;
 mod stream;
 mod tag;
+mod tagger;
 mod toy;
 mod tree;
 mod umac;

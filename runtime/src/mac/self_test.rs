@@ -1,10 +1,10 @@
 //! Known answers for the MACs, to run on the machine that they are deployed on.
 
-use super::dyn_mac::{DynMac, Pieces};
+use super::tagger::Tagger;
 use super::{AnyTag, MacInfo, Takes};
 use crate::{Backend, Error};
 #[cfg(feature = "std")]
-use std::vec::Vec;
+use {super::tagger::Pieces, std::vec::Vec};
 
 /// Checks every named MAC against stored answers, on every back end that this machine runs.
 ///
@@ -56,32 +56,38 @@ pub(super) struct KnownAnswers {
     pub(super) checksums: &'static [u64],
 }
 
-/// The two ways to compute a tag from a nonce and a message, for the MAC under test.
-struct Subject<'a> {
-    whole: &'a dyn Fn(&[u8], &[u8]) -> TagResult,
-    in_pieces: &'a dyn Fn(&[u8], Pieces<'_>) -> TagResult,
-}
-
-type TagResult = Result<AnyTag, Error>;
 /// A function from a key, a nonce and a message to the tag.
 #[cfg(feature = "std")]
 pub(super) type Model<'a> = &'a dyn Fn(&[u8], &[u8], &[u8]) -> Vec<u8>;
+
+/// A model with its key. It joins the pieces of a message.
+#[cfg(feature = "std")]
+struct KeyedModel<'a>(Model<'a>, &'a [u8]);
+
+#[cfg(feature = "std")]
+impl Tagger for KeyedModel<'_> {
+    fn tag(&self, nonce: &[u8], message: &[u8]) -> Result<AnyTag, Error> {
+        Ok(AnyTag::new(&self.0(self.1, nonce, message)))
+    }
+
+    fn tag_pieces(&self, nonce: &[u8], pieces: Pieces<'_>) -> Result<AnyTag, Error> {
+        let mut message = Vec::new();
+        pieces(&mut |piece| message.extend(piece));
+        self.tag(nonce, &message)
+    }
+}
 
 impl KnownAnswers {
     /// Tests the MAC that `new` makes, on every back end.
     pub(super) fn check_all<M, const KEY_BYTES: usize>(
         &self,
         new: fn(&[u8; KEY_BYTES], Backend) -> Result<M, Error>,
-        as_dyn: fn(&M) -> &dyn DynMac,
+        as_tagger: fn(&M) -> &dyn Tagger,
         input: &mut [u8],
     ) -> Result<(), Error> {
         Backend::available().try_for_each(|backend| {
             let mac = new(KEY.first_chunk().expect("no key is longer"), backend)?;
-            let subject = Subject {
-                whole: &|nonce, message| as_dyn(&mac).tag(nonce, message),
-                in_pieces: &|nonce, pieces| as_dyn(&mac).tag_pieces(nonce, pieces),
-            };
-            self.check(&subject, backend, input)
+            self.check(as_tagger(&mac), backend, input)
         })
     }
 
@@ -91,24 +97,17 @@ impl KnownAnswers {
         model: Model,
         key_bytes: usize,
     ) -> Result<(), (Error, Vec<u64>)> {
-        let whole =
-            &|nonce: &_, message: &_| Ok(AnyTag::new(&model(&KEY[..key_bytes], nonce, message)));
-        let in_pieces = &|nonce: &_, pieces: Pieces<'_>| {
-            let mut message = Vec::new();
-            pieces(&mut |piece| message.extend(piece));
-            whole(nonce, &message)
-        };
-        let (subject, backend) = (Subject { whole, in_pieces }, Backend::detect());
+        let (mac, backend) = (&KeyedModel(model, &KEY[..key_bytes]), Backend::detect());
         let input = &mut std::vec![0; self.inputs.buffer_bytes];
-        self.check(&subject, backend, input).map_err(|error| {
-            let ordinary = self.ordinary_checksum(&subject, input).ok();
-            let long = self.long_checksum(&subject, backend, input).ok().flatten();
+        self.check(mac, backend, input).map_err(|error| {
+            let ordinary = self.ordinary_checksum(mac, input).ok();
+            let long = self.long_checksum(mac, backend, input).ok().flatten();
             (error, ordinary.into_iter().chain(long).collect())
         })
     }
 
     #[inline(never)]
-    fn check(&self, mac: &Subject, backend: Backend, input: &mut [u8]) -> Result<(), Error> {
+    fn check(&self, mac: &dyn Tagger, backend: Backend, input: &mut [u8]) -> Result<(), Error> {
         let ordinary = self.ordinary_checksum(mac, input)? == self.checksums[0];
         let long = self.long_checksum(mac, backend, input)?;
         let right = ordinary && long.is_none_or(|long| self.checksums[1..] == [long]);
@@ -120,7 +119,7 @@ impl KnownAnswers {
         &NONCE[..least + number % (most - least + 1)]
     }
 
-    fn ordinary_checksum(&self, mac: &Subject, input: &mut [u8]) -> Result<u64, Error> {
+    fn ordinary_checksum(&self, mac: &dyn Tagger, input: &mut [u8]) -> Result<u64, Error> {
         fill(input);
         // The third length, such as 0b1011_1111, leaves a remainder for every narrower loop.
         let powers = (4..=input.len().ilog2()).map(|exponent| 1 << exponent);
@@ -130,8 +129,8 @@ impl KnownAnswers {
         for (number, length) in lengths.chain([input.len()]).enumerate() {
             let (nonce, message) = (self.nonce(number), &input[input.len() - length..]);
             let pieces: [_; 2] = message.split_at(length / 5).into();
-            let in_pieces = (mac.in_pieces)(nonce, &mut |add| pieces.into_iter().for_each(add))?;
-            sum = checksum(checksum(sum, (mac.whole)(nonce, message)?), in_pieces);
+            let in_pieces = mac.tag_pieces(nonce, &mut |add| pieces.into_iter().for_each(add))?;
+            sum = checksum(checksum(sum, mac.tag(nonce, message)?), in_pieces);
         }
         Ok(sum)
     }
@@ -139,13 +138,13 @@ impl KnownAnswers {
     /// `None` if the MAC has no long message, or it is not tested in this configuration.
     fn long_checksum(
         &self,
-        mac: &Subject,
+        mac: &dyn Tagger,
         backend: Backend,
         input: &mut [u8],
     ) -> Result<Option<u64>, Error> {
         let tag = match self.inputs.long {
             Some(LongMessage::Streamed) if backend == Backend::detect() => {
-                (mac.in_pieces)(self.nonce(7), &mut |add| {
+                mac.tag_pieces(self.nonce(7), &mut |add| {
                     for piece in 0..=(16 << 20) / input.len() as u32 {
                         // This makes every KiB of the message different.
                         for chunk in input.chunks_mut(1024) {
@@ -161,7 +160,7 @@ impl KnownAnswers {
                 let mut message =
                     std::vec![0; bucket_core::__internal::family::STREAMING_BYTES + input.len()];
                 fill(&mut message);
-                (mac.whole)(self.nonce(7), &message)?
+                mac.tag(self.nonce(7), &message)?
             }
             _ => return Ok(None),
         };

@@ -164,39 +164,4 @@ impl<const N: usize> Salt<N> {
     }
 }
 
-impl<const N: usize> From<[u8; N]> for Salt<N> {
-    fn from(bytes: [u8; N]) -> Self {
-        Self(bytes)
-    }
-}
-
-impl<const N: usize> TryFrom<&[u8]> for Salt<N> {
-    type Error = Error;
-
-    fn try_from(bytes: &[u8]) -> Result<Self, Error> {
-        bytes.try_into().map(Self).map_err(|_| salt_length(bytes.len(), N))
-    }
-}
-
-impl<const N: usize> AsRef<[u8]> for Salt<N> {
-    fn as_ref(&self) -> &[u8] {
-        &self.0
-    }
-}
-
-/// Lower-case hex.
-impl<const N: usize> fmt::Display for Salt<N> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        hex::Hex(&self.0).fmt(f)
-    }
-}
-
-/// Exactly `2 * N` hex digits, of either case.
-impl<const N: usize> FromStr for Salt<N> {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let (bytes, length) = hex::decode_array(text).ok_or(Error::NonceNotHex)?;
-        if length == N { Ok(Self(bytes)) } else { Err(salt_length(length, N)) }
-    }
-}
+super::tag::public_bytes!(Salt, salt_length, NonceNotHex);

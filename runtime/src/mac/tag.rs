@@ -34,39 +34,56 @@ pub(super) fn compare(computed: &[u8], received: &[u8]) -> Result<(), Error> {
     if computed.ct_eq(received).to_bool() { Ok(()) } else { Err(Error::TagMismatch) }
 }
 
-impl<const N: usize> AsRef<[u8]> for Tag<N> {
-    #[inline]
-    fn as_ref(&self) -> &[u8] {
-        &self.0
-    }
+/// Implements the conversions of `$name<N>`, a wrapper of `N` public bytes, to and from bytes and
+/// hex. The other arguments are its errors.
+macro_rules! public_bytes {
+    ($name:ident, $wrong_length:ident, $not_hex:ident) => {
+        impl<const N: usize> AsRef<[u8]> for $name<N> {
+            #[inline]
+            fn as_ref(&self) -> &[u8] {
+                &self.0
+            }
+        }
+
+        impl<const N: usize> From<[u8; N]> for $name<N> {
+            #[inline]
+            fn from(bytes: [u8; N]) -> Self {
+                Self(bytes)
+            }
+        }
+
+        /// Exactly `N` bytes.
+        impl<const N: usize> TryFrom<&[u8]> for $name<N> {
+            type Error = Error;
+
+            #[inline]
+            fn try_from(bytes: &[u8]) -> Result<Self, Error> {
+                bytes.try_into().map(Self).map_err(|_| $wrong_length(bytes.len(), N))
+            }
+        }
+
+        /// Exactly `2 * N` hex digits, of either case.
+        impl<const N: usize> FromStr for $name<N> {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self, Error> {
+                let (bytes, length) = hex::decode_array(text).ok_or(Error::$not_hex)?;
+                if length == N { Ok(Self(bytes)) } else { Err($wrong_length(length, N)) }
+            }
+        }
+
+        /// Lower-case hex.
+        impl<const N: usize> fmt::Display for $name<N> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                hex::Hex(&self.0).fmt(f)
+            }
+        }
+    };
 }
 
-impl<const N: usize> From<[u8; N]> for Tag<N> {
-    #[inline]
-    fn from(bytes: [u8; N]) -> Self {
-        Self(bytes)
-    }
-}
+pub(super) use public_bytes;
 
-/// Exactly `N` bytes.
-impl<const N: usize> TryFrom<&[u8]> for Tag<N> {
-    type Error = Error;
-
-    #[inline]
-    fn try_from(bytes: &[u8]) -> Result<Self, Error> {
-        bytes.try_into().map(Self).map_err(|_| tag_length(bytes.len(), N))
-    }
-}
-
-/// Exactly `2 * N` hex digits, of either case.
-impl<const N: usize> FromStr for Tag<N> {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self, Error> {
-        let (bytes, length) = hex::decode_array(text).ok_or(Error::TagNotHex)?;
-        if length == N { Ok(Self(bytes)) } else { Err(tag_length(length, N)) }
-    }
-}
+public_bytes!(Tag, tag_length, TagNotHex);
 
 impl<const N: usize> From<Tag<N>> for [u8; N] {
     #[inline]
@@ -90,12 +107,6 @@ impl<const N: usize> Hash for Tag<N> {
     #[inline]
     fn hash<H: Hasher>(&self, state: &mut H) {
         self.0.hash(state);
-    }
-}
-
-impl<const N: usize> fmt::Display for Tag<N> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        hex::Hex(&self.0).fmt(f)
     }
 }
 

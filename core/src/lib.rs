@@ -22,6 +22,9 @@ extern crate alloc;
 #[cfg(any(test, feature = "std"))]
 extern crate std;
 
+#[macro_use]
+mod secret;
+
 mod arch;
 mod backend;
 mod bound;
@@ -37,7 +40,6 @@ mod primitive_source;
 mod primitives;
 mod probability;
 mod salts;
-mod secret;
 mod table;
 
 #[doc(hidden)]

@@ -1,6 +1,5 @@
 //! Storage for keys: aligned for vectors, hidden from `Debug`, wiped on drop.
 
-use core::fmt;
 use core::ops::{Deref, DerefMut};
 
 /// Zeroes `bytes` at `memset` speed, in a way that the optimiser must keep.
@@ -8,6 +7,17 @@ use core::ops::{Deref, DerefMut};
 pub fn wipe(bytes: &mut [u8]) {
     crate::arch::fill_with_zeros(bytes);
     zeroize::optimization_barrier(bytes);
+}
+
+/// Implements `Debug` without showing any field.
+macro_rules! hide_from_debug {
+    ($name:ident $(<$length:ident>)?) => {
+        impl<$(const $length: usize)?> core::fmt::Debug for $name<$($length)?> {
+            fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
+                f.debug_struct(stringify!($name)).finish_non_exhaustive()
+            }
+        }
+    };
 }
 
 /// Where a [`TableHash`](crate::TableHash) keeps its tables: [`Inline`], or `Heap` with `alloc`.
@@ -69,18 +79,14 @@ impl<const N: usize> Drop for Inline<N> {
     }
 }
 
-impl<const N: usize> fmt::Debug for Inline<N> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Inline").finish_non_exhaustive()
-    }
-}
+hide_from_debug!(Inline<N>);
 
 #[cfg(feature = "alloc")]
 pub use heap::Heap;
 
 #[cfg(feature = "alloc")]
 mod heap {
-    use super::{Deref, DerefMut, Storage, fmt, wipe};
+    use super::{Deref, DerefMut, Storage, wipe};
     use alloc::{boxed::Box, vec};
 
     const ALIGNMENT: usize = 64;
@@ -138,9 +144,5 @@ mod heap {
         }
     }
 
-    impl fmt::Debug for Heap {
-        fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-            f.debug_struct("Heap").finish_non_exhaustive()
-        }
-    }
+    hide_from_debug!(Heap);
 }

@@ -58,11 +58,7 @@ impl<const N: usize> Deref for Key<N> {
     }
 }
 
-impl<const N: usize> fmt::Debug for Key<N> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Key").finish_non_exhaustive()
-    }
-}
+hide_from_debug!(Key<N>);
 
 /// A key of any length. It dereferences to `[u8]`.
 #[derive(Clone)]
@@ -82,11 +78,7 @@ impl Deref for KeyBytes {
     }
 }
 
-impl fmt::Debug for KeyBytes {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("KeyBytes").finish_non_exhaustive()
-    }
-}
+hide_from_debug!(KeyBytes);
 
 /// Why a key could not be read. It holds no part of the key. `Debug` prints the same message as
 /// `Display`, so that `?` in `main` shows the cause and the remedy.

@@ -192,11 +192,7 @@ impl<'a> AnyStream<'a> {
     }
 }
 
-impl fmt::Debug for AnyStream<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("AnyStream").finish_non_exhaustive()
-    }
-}
+crate::parts::opaque!(AnyStream['a]['a]);
 
 #[cfg(feature = "std")]
 impl std::io::Write for AnyStream<'_> {

@@ -3,7 +3,6 @@
 use super::{Authenticator, Tag, tag};
 use crate::Error;
 use core::borrow::Borrow;
-use core::fmt;
 use core::marker::PhantomData;
 use digest::array::AssocArraySize;
 
@@ -107,11 +106,7 @@ impl<M: Authenticator, H: Borrow<M>> Stream<'_, M, H> {
     }
 }
 
-impl<M: Authenticator, H> fmt::Debug for Stream<'_, M, H> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Stream").finish_non_exhaustive()
-    }
-}
+crate::parts::opaque!(Stream['a, M: Authenticator, H]['a, M, H]);
 
 impl<M: Authenticator<Nonce = (), State: Clone>, H: Clone> Clone for Stream<'_, M, H> {
     fn clone(&self) -> Self {

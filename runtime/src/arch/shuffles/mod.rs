@@ -12,11 +12,24 @@ mod tables;
 #[cfg(test)]
 mod tests;
 
+use core::mem::transmute;
 pub(crate) use host::Shuffles;
-use host::{Vector, from_bytes, nibbles, to_bytes, xor};
+use host::{Vector, nibbles, xor};
 use tables::{AFFINE_CONSTANT, TABLES, Tables};
 
 type Block = [u8; 16];
+
+#[inline(always)]
+fn from_bytes(bytes: Block) -> Vector {
+    // SAFETY: both types are 16 bytes, and every bit pattern is valid.
+    unsafe { transmute(bytes) }
+}
+
+#[inline(always)]
+fn to_bytes(vector: Vector) -> Block {
+    // SAFETY: both types are 16 bytes, and every bit pattern is valid.
+    unsafe { transmute(vector) }
+}
 
 impl Shuffles {
     /// ShiftRows and SubBytes.

@@ -1,7 +1,6 @@
 //! NEON's byte shuffle.
 
 use core::arch::aarch64::{uint8x16_t, vandq_u8, veorq_u8, vqtbl1q_u8, vshrq_n_u8};
-use core::mem::transmute;
 
 pub(super) type Vector = uint8x16_t;
 
@@ -33,16 +32,4 @@ pub(super) fn xor(a: Vector, b: Vector) -> Vector {
 pub(super) fn nibbles(bytes: Vector, mask: Vector) -> [Vector; 2] {
     // SAFETY: this module is compiled only with NEON.
     unsafe { [vandq_u8(bytes, mask), vshrq_n_u8::<4>(bytes)] }
-}
-
-#[inline(always)]
-pub(super) fn from_bytes(bytes: [u8; 16]) -> Vector {
-    // SAFETY: both types are 16 bytes, and every bit pattern is valid.
-    unsafe { transmute(bytes) }
-}
-
-#[inline(always)]
-pub(super) fn to_bytes(vector: Vector) -> [u8; 16] {
-    // SAFETY: both types are 16 bytes, and every bit pattern is valid.
-    unsafe { transmute(vector) }
 }

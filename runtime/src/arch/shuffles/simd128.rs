@@ -1,7 +1,6 @@
 //! WebAssembly's byte shuffle.
 
 use core::arch::wasm32::{u8x16_swizzle, u16x8_shr, v128, v128_and, v128_xor};
-use core::mem::transmute;
 
 pub(super) type Vector = v128;
 
@@ -30,16 +29,4 @@ pub(super) fn xor(a: Vector, b: Vector) -> Vector {
 #[inline(always)]
 pub(super) fn nibbles(bytes: Vector, mask: Vector) -> [Vector; 2] {
     [v128_and(bytes, mask), v128_and(u16x8_shr(bytes, 4), mask)]
-}
-
-#[inline(always)]
-pub(super) fn from_bytes(bytes: [u8; 16]) -> Vector {
-    // SAFETY: both types are 16 bytes, and every bit pattern is valid.
-    unsafe { transmute(bytes) }
-}
-
-#[inline(always)]
-pub(super) fn to_bytes(vector: Vector) -> [u8; 16] {
-    // SAFETY: both types are 16 bytes, and every bit pattern is valid.
-    unsafe { transmute(vector) }
 }

@@ -1,7 +1,6 @@
 //! SSSE3's byte shuffle.
 
 use core::arch::x86_64::{__m128i, _mm_and_si128, _mm_shuffle_epi8, _mm_srli_epi16, _mm_xor_si128};
-use core::mem::transmute;
 
 pub(super) type Vector = __m128i;
 
@@ -35,16 +34,4 @@ pub(super) fn xor(a: Vector, b: Vector) -> Vector {
 pub(super) fn nibbles(bytes: Vector, mask: Vector) -> [Vector; 2] {
     // SAFETY: this module is compiled only with SSE2.
     unsafe { [_mm_and_si128(bytes, mask), _mm_and_si128(_mm_srli_epi16::<4>(bytes), mask)] }
-}
-
-#[inline(always)]
-pub(super) fn from_bytes(bytes: [u8; 16]) -> Vector {
-    // SAFETY: both types are 16 bytes, and every bit pattern is valid.
-    unsafe { transmute(bytes) }
-}
-
-#[inline(always)]
-pub(super) fn to_bytes(vector: Vector) -> [u8; 16] {
-    // SAFETY: both types are 16 bytes, and every bit pattern is valid.
-    unsafe { transmute(vector) }
 }

@@ -10,31 +10,21 @@ pub(crate) mod linear;
 pub(crate) mod nh;
 mod wiped;
 
-#[cfg(all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"))]
-#[path = "x86.rs"]
-mod host;
-#[cfg(all(
-    target_arch = "aarch64",
-    target_pointer_width = "64",
-    target_feature = "neon",
-    target_endian = "little"
-))]
-#[path = "aarch64.rs"]
-mod host;
-#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
-#[path = "wasm32.rs"]
-mod host;
-#[cfg(not(any(
-    all(target_arch = "wasm32", target_feature = "simd128"),
+// Any other target uses `host.rs`.
+#[cfg_attr(
     all(target_arch = "x86_64", target_pointer_width = "64", target_feature = "sse2"),
+    path = "x86.rs"
+)]
+#[cfg_attr(
     all(
         target_arch = "aarch64",
         target_pointer_width = "64",
         target_feature = "neon",
         target_endian = "little"
     ),
-)))]
-#[path = "other.rs"]
+    path = "aarch64.rs"
+)]
+#[cfg_attr(all(target_arch = "wasm32", target_feature = "simd128"), path = "wasm32.rs")]
 mod host;
 
 pub(crate) use host::{extensions, interleaved, nh, vector_features};

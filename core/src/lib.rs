@@ -52,6 +52,7 @@ pub mod __internal;
 #[path = "support.rs"]
 pub mod __support;
 
+pub use arch::linear::Method;
 pub use backend::Backend;
 pub use bound::{Bound, Evidence, ForgeryBound, Universality, Usage};
 pub use error::Error;
@@ -63,7 +64,7 @@ pub use secret::Heap;
 pub use secret::{Inline, Storage};
 #[cfg(feature = "alloc")]
 pub use table::Incremental;
-pub use table::{Method, TableHash};
+pub use table::TableHash;
 
 use sealed::Sealed;
 

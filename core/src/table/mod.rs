@@ -10,11 +10,10 @@ mod square;
 
 #[cfg(feature = "alloc")]
 pub use incremental::Incremental;
-pub use linear::Method;
 
 use crate::XorUniversal;
 use crate::arch::Wiped;
-use crate::arch::linear::{CheckedTables, STREAMING_BYTES};
+use crate::arch::linear::{CheckedTables, Method, STREAMING_BYTES};
 use crate::arch::nh::{NhJob, NhLayout};
 use crate::backend::Supported;
 use crate::error::require;
@@ -25,6 +24,7 @@ use crate::{AdditiveUniversal, Backend, BlockHash, Error, Family, Guarantee, Sto
 use core::fmt;
 use core::marker::PhantomData;
 
+const HAS_A_SHAPE: &str = "bucket, cage and grid hashes have a shape";
 const ONLY_COLLISIONS: &str =
     "bucket, cage and grid hashing bound only collisions; chain a second level after them";
 
@@ -73,15 +73,14 @@ impl Family {
     /// storage. No later version will need more.
     #[must_use]
     pub const fn table_bytes(&self) -> usize {
-        self.derived_start()
-            + match (&self.parameters, shape(self)) {
-                (_, Some(shape)) => linear::table_bytes(shape),
-                (Parameters::Nh(nh), _) => NhLayout::new(nh).table_bytes(),
-                (Parameters::Clnh(_) | Parameters::Mmh(_) | Parameters::Square(_), _) => 0,
-                (Parameters::Bucket(_) | Parameters::Cage(_) | Parameters::Grid(_), None) => {
-                    unreachable!()
-                }
+        let tables = match &self.parameters {
+            Parameters::Bucket(_) | Parameters::Cage(_) | Parameters::Grid(_) => {
+                linear::table_bytes(shape(self).expect(HAS_A_SHAPE))
             }
+            Parameters::Nh(nh) => NhLayout::new(nh).table_bytes(),
+            Parameters::Clnh(_) | Parameters::Mmh(_) | Parameters::Square(_) => 0,
+        };
+        self.derived_start() + tables
     }
 
     #[inline]
@@ -214,23 +213,19 @@ impl<S: Storage> TableHash<Universal, S> {
         let Keyed { family, storage, derived, .. } = &mut *self.0;
         let (key, tables) = storage.bytes_mut().split_at_mut(family.derived_start());
         let key = &key[..family.key_bytes()];
-        *derived = match (&family.parameters, shape(family)) {
-            (_, Some(shape)) => {
+        *derived = match &family.parameters {
+            Parameters::Bucket(_) | Parameters::Cage(_) | Parameters::Grid(_) => {
+                let shape = shape(family).expect(HAS_A_SHAPE);
                 linear::fill_tables(family, shape, key, tables);
                 storage.check(shape, family.derived_start());
                 Derived::Linear(None)
             }
-            (Parameters::Nh(nh), _) => {
+            Parameters::Nh(nh) => {
                 let layout = NhLayout::new(nh);
                 layout.fill(nh, key, tables);
                 Derived::Nh(layout)
             }
-            (Parameters::Clnh(_) | Parameters::Mmh(_) | Parameters::Square(_), _) => {
-                Derived::Nothing
-            }
-            (Parameters::Bucket(_) | Parameters::Cage(_) | Parameters::Grid(_), None) => {
-                unreachable!("they have a shape")
-            }
+            Parameters::Clnh(_) | Parameters::Mmh(_) | Parameters::Square(_) => Derived::Nothing,
         };
     }
 }
@@ -303,15 +298,8 @@ impl<G: Guarantee, S: Storage> TableHash<G, S> {
             }
             (Parameters::Mmh(mmh), _) => mmh::hash(mmh, key, input, output),
             (Parameters::Square(square), _) => square::hash(square, key, input, output),
-            (
-                Parameters::Bucket(_)
-                | Parameters::Cage(_)
-                | Parameters::Grid(_)
-                | Parameters::Nh(_),
-                _,
-            ) => {
-                unreachable!("`derive` gives each family its own tables")
-            }
+            (Parameters::Bucket(_) | Parameters::Cage(_) | Parameters::Grid(_), _)
+            | (Parameters::Nh(_), _) => unreachable!("`derive` gives each family its own tables"),
         }
     }
 }

@@ -5,10 +5,12 @@
 //! words, which hashes several blocks at once, is in `linear_loops.rs`.
 
 mod block;
+mod method;
 mod tables;
 mod word;
 
 pub use block::NEAR_PREFETCH_BYTES;
+pub use method::Method;
 pub(crate) use tables::{CheckedTables, Tables};
 pub(super) use word::Word;
 
@@ -22,19 +24,11 @@ pub const STREAMING_BYTES: usize = 2 << 20;
 /// The interleaved loop keeps a vector for each bucket on the stack: at most 24 KiB.
 pub(crate) const MAX_INTERLEAVED_BUCKETS: usize = 384;
 
-/// The loops that hash one block at a time.
-#[derive(Clone, Copy)]
-pub(crate) enum Loop {
-    Method1,
-    Method2,
-    /// Only for a grid with words of 128 bits or more.
-    Sweep,
-}
-
 /// Blocks to hash, and how.
 pub(crate) struct Job<'a> {
     pub(crate) tables: Tables<'a>,
-    pub(crate) order: Loop,
+    /// A job of `Interleaved` has the blocks that do not fill a batch, and runs Method 2.
+    pub(crate) method: Method,
     /// Whether to prefetch. The prefetches may reach past the end of the input.
     pub(crate) from_memory: bool,
     pub(crate) input: &'a [u8],
@@ -63,7 +57,7 @@ impl Job<'_> {
     #[inline(always)]
     pub(super) unsafe fn run_with<L: Word, const LANES: usize>(self) {
         use block::{method1, method2, sweep};
-        let Self { tables, order, from_memory, input, output } = self;
+        let Self { tables, method, from_memory, input, output } = self;
         let Shape { word_bytes, words, buckets, fan_out, .. } = tables.shape;
         assert!(word_bytes == size_of::<[L; LANES]>() && matches!(fan_out, 2 | 3));
         let results = output.chunks_exact_mut(buckets * word_bytes);
@@ -76,21 +70,21 @@ impl Job<'_> {
             // SAFETY: the chunks are one block and one result, the word size and the fan-out have
             // just been checked, and the caller vouches for `L`.
             unsafe {
-                match (order, fan_out, from_memory) {
-                    (Loop::Method1, 2, false) => {
+                match (method, fan_out, from_memory) {
+                    (Method::Method1, 2, false) => {
                         method1::<[L; LANES], 2, false>(tables, block, result, next)
                     }
-                    (Loop::Method1, 2, true) => {
+                    (Method::Method1, 2, true) => {
                         method1::<[L; LANES], 2, true>(tables, block, result, next)
                     }
-                    (Loop::Method1, _, false) => {
+                    (Method::Method1, _, false) => {
                         method1::<[L; LANES], 3, false>(tables, block, result, next)
                     }
-                    (Loop::Method1, _, true) => {
+                    (Method::Method1, _, true) => {
                         method1::<[L; LANES], 3, true>(tables, block, result, next)
                     }
                     // The constant condition keeps the sweep from being compiled for narrow words.
-                    (Loop::Sweep, ..) if const { size_of::<L>() >= 16 } => {
+                    (Method::Sweep, ..) if const { size_of::<L>() >= 16 } => {
                         sweep::<L, LANES>(tables, block, result, from_memory);
                     }
                     _ => method2::<[L; LANES]>(tables, block, result, from_memory),

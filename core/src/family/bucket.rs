@@ -42,12 +42,8 @@ impl Bucket {
 
     pub(super) const fn new(values: &Values) -> Result<Self, FamilyError> {
         let &[word_bits, words, buckets, ..] = values;
-        if let Err(error) = super::check_linear_word(word_bits) {
-            return Err(error);
-        }
-        if let Err(error) = super::check_block(&["words"], words, word_bits / 8) {
-            return Err(error);
-        }
+        const_try!(super::check_linear_word(word_bits));
+        const_try!(super::check_block(&["words"], words, word_bits / 8));
         let mut fewest = Self::MIN_BUCKETS;
         while Self::most_words(fewest) < words {
             fewest += 1;

@@ -48,9 +48,7 @@ impl Cage {
 
     pub(super) const fn new(values: &Values) -> Result<Self, FamilyError> {
         let &[word_bits, degree, ..] = values;
-        if let Err(error) = super::check_linear_word(word_bits) {
-            return Err(error);
-        }
+        const_try!(super::check_linear_word(word_bits));
         let mut index = 0;
         while index < DIFFERENCE_SETS.len() {
             if DIFFERENCE_SETS[index].len() == degree {

@@ -48,9 +48,7 @@ impl Grid {
 
     pub(super) const fn new(values: &Values) -> Result<Self, FamilyError> {
         let &[word_bits, side, ..] = values;
-        if let Err(error) = super::check_linear_word(word_bits) {
-            return Err(error);
-        }
+        const_try!(super::check_linear_word(word_bits));
         let largest = Self::max_side(word_bits);
         if side < Self::MIN_SIDE || side > largest {
             let text = "`side` must be odd and from {} to {} for {}-bit words; the bound is not \

@@ -34,9 +34,7 @@ impl Mmh {
 
     pub(super) const fn new(values: &Values) -> Result<Self, FamilyError> {
         let &[words, passes, variant, ..] = values;
-        if let Err(error) = super::check_block(&["words"], words, 4) {
-            return Err(error);
-        }
+        const_try!(super::check_block(&["words"], words, 4));
         if !matches!(passes, 1..=3) {
             return Err(FamilyError::new(&["passes"], "`passes` must be 1, 2 or 3", &[]));
         }

@@ -4,6 +4,16 @@
 //! not a trait, because generated kernels build their `Family` in a `const`, which cannot call
 //! trait methods. The `families!` macro dispatches to them.
 
+/// The `?` operator, which a `const fn` cannot use.
+macro_rules! const_try {
+    ($result:expr) => {
+        match $result {
+            Ok(value) => value,
+            Err(error) => return Err(error),
+        }
+    };
+}
+
 mod bucket;
 mod cage;
 mod clnh;
@@ -78,10 +88,7 @@ macro_rules! families {
         impl Parameters {
             const fn new(number: usize, values: &Values) -> Result<Self, FamilyError> {
                 match number {
-                    $($number => match $family::new(values) {
-                        Ok(parameters) => Ok(Self::$family(parameters)),
-                        Err(error) => Err(error),
-                    },)*
+                    $($number => Ok(Self::$family(const_try!($family::new(values)))),)*
                     _ => Err(FamilyError::new(&[], "unknown family; update bucket-runtime", &[])),
                 }
             }
@@ -137,10 +144,8 @@ pub struct Family {
 
 impl Family {
     pub(crate) const fn from_numbers(number: usize, given: &[usize]) -> Result<Self, FamilyError> {
-        match Parameters::new(number, &values(given)) {
-            Ok(parameters) => Ok(Self { parameters, sizes: parameters.sizes() }),
-            Err(error) => Err(error),
-        }
+        let parameters = const_try!(Parameters::new(number, &values(given)));
+        Ok(Self { parameters, sizes: parameters.sizes() })
     }
 
     /// The name of each family, in the order that the documentation lists them.

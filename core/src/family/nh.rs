@@ -50,9 +50,7 @@ impl Nh {
         if !matches!(word_bits, 16 | 32 | 64) {
             return Err(FamilyError::new(&["word_bits"], "`word_bits` must be 16, 32 or 64", &[]));
         }
-        if let Err(error) = super::check_block(&["words"], words, word_bits / 8) {
-            return Err(error);
-        }
+        const_try!(super::check_block(&["words"], words, word_bits / 8));
         if passes == 0 || passes > Self::MAX_PASSES {
             let text = "`passes` must be from 1 to {}";
             return Err(FamilyError::new(&["passes"], text, &[Number(Self::MAX_PASSES)]));

@@ -69,9 +69,7 @@ impl Square {
                         use `word_bits = 32`, or an `element_bits` of 64 or 128";
             return Err(FamilyError::new(&["element_bits"], text, &[Number(element_bits)]));
         }
-        if let Err(error) = super::check_block(&["elements"], elements, element_bits / 8) {
-            return Err(error);
-        }
+        const_try!(super::check_block(&["elements"], elements, element_bits / 8));
         let variant = [Star, Asm, Asm2, C, C2, E][variant];
         Ok(Self { variant, word_bits, element_bits, elements, strong: strong != 0 })
     }

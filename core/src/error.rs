@@ -187,11 +187,6 @@ pub fn require(fits: bool, remedy: &'static str) -> Result<(), Error> {
 
 // Another crate cannot name the fields of a `#[non_exhaustive]` variant, so the MACs use these.
 
-/// [`Error::KeyLength`].
-pub const fn key_length(actual: usize, expected: usize) -> Error {
-    Error::KeyLength { actual, expected }
-}
-
 /// [`Error::NonceLength`].
 pub const fn nonce_length(actual: usize) -> Error {
     Error::NonceLength { actual }

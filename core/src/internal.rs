@@ -14,7 +14,7 @@ pub mod bound {
 
 pub mod error {
     pub use crate::error::{counter_length, mac_key_length, tag_length};
-    pub use crate::error::{key_length, message_too_long, nonce_length, require, salt_length};
+    pub use crate::error::{message_too_long, nonce_length, require, salt_length};
 }
 
 pub mod expand {

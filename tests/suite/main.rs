@@ -11,8 +11,8 @@ mod large_types;
 mod macros;
 mod macs;
 mod messages;
-
 mod notation;
+mod observed;
 mod parts;
 mod primitives;
 mod samplers;

@@ -1,6 +1,7 @@
 //! `MessageHasher` and `MessageMac` against the reference model.
 
 use crate::golden::{counting, rows};
+use crate::observed::Observed;
 use crate::{KEY, family, model};
 use bucket_macros::{family, kernel};
 use bucket_reference::{message, stream::test_data};
@@ -133,42 +134,15 @@ fn a_changed_message_nonce_or_tag_is_refused() {
     assert_eq!(MessageMac::<TableHash>::self_test(), Ok(()));
 }
 
-/// Records whether each call had the hint that its input comes from memory.
-struct Spy(TableHash, Mutex<Vec<bool>>);
-
-impl BlockHash for Spy {
-    type Guarantee = <TableHash as BlockHash>::Guarantee;
-
-    fn family(&self) -> &Family {
-        self.0.family()
-    }
-
-    fn backend(&self) -> Backend {
-        self.0.backend()
-    }
-
-    fn hash_blocks(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-        self.1.lock().unwrap().push(false);
-        self.0.hash_blocks(input, output)
-    }
-
-    fn hash_blocks_from_memory(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-        self.1.lock().unwrap().push(true);
-        self.0.hash_blocks_from_memory(input, output)
-    }
-
-    fn hash_padded(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-        self.0.hash_padded(input, output)
-    }
-}
-
 #[test]
 fn long_messages_are_hinted_and_agree_on_threads() {
     let message = test_data(7, (9 << 20) + 333);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
     for notation in ["cage(word_bits = 512)", "nh"] {
-        let spy = Spy(TableHash::new(&family(notation), &SEED), Mutex::default());
-        let hints = || std::mem::take(&mut *spy.1.lock().unwrap());
+        let seen = Mutex::new(Vec::new());
+        let record = |_: &[u8], from_memory| seen.lock().unwrap().push(from_memory);
+        let spy = Observed(TableHash::new(&family(notation), &SEED), record);
+        let hints = || std::mem::take(&mut *seen.lock().unwrap());
         let (hasher, mac) = (MessageHasher::new(&spy, &KEY), MessageMac::new(&spy, &KEY));
         let mut stream = hasher.stream();
         message.chunks(100_000).for_each(|piece| stream.update(piece));

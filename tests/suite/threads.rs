@@ -1,5 +1,6 @@
 //! `par_tag` when rayon's pool is in trouble. `macs.rs` and `clnh.rs` test its ordinary results.
 
+use crate::observed::Observed;
 use crate::{KEY, family};
 use bucket_reference::stream::test_data;
 use bucket_runtime::parts::{Annotated, HmacSha256, PrfMac};
@@ -83,29 +84,9 @@ fn blocked_workers_do_not_block_the_caller() {
 
 #[test]
 fn a_stream_gives_no_tag_after_an_update_has_panicked() {
-    /// Panics on a call whose first byte is 1.
-    struct Faulty(TableHash);
-    impl BlockHash for Faulty {
-        type Guarantee = Universal;
-
-        fn family(&self) -> &Family {
-            self.0.family()
-        }
-
-        fn backend(&self) -> Backend {
-            self.0.backend()
-        }
-
-        fn hash_blocks(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-            assert_ne!(input[0], 1);
-            self.0.hash_blocks(input, output)
-        }
-
-        fn hash_padded(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
-            self.0.hash_padded(input, output)
-        }
-    }
-    let hash = Annotated::<_, 4096, 8>::new(Faulty(TableHash::new(&family("nh"), &KEY))).unwrap();
+    let panic_on_ones = |input: &[u8], _| assert_ne!(input[0], 1);
+    let faulty = Observed(TableHash::new(&family("nh"), &KEY), panic_on_ones);
+    let hash = Annotated::<_, 4096, 8>::new(faulty).unwrap();
     let mac = PrfMac::<_, _, 16>::new(hash, HmacSha256::new(&[1; 64])).unwrap();
     let message = vec![1; BYTES];
     for update in [Stream::update, Stream::par_update] {

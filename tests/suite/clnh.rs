@@ -3,7 +3,7 @@
 use crate::golden::{counting, rows};
 use crate::guarded::against_each_guard;
 use crate::hashes::{on_every_back_end, tables};
-use crate::{KEY, family, model};
+use crate::{KEY, assert_refused, family, model};
 use bucket_reference::{macs, stream::test_data};
 use bucket_runtime::__generator::Features;
 use bucket_runtime::__support::Supported;
@@ -205,7 +205,7 @@ fn the_family_takes_xor_pads_and_no_others() {
     is_xor_universal(&Small::new(&KEY));
 
     let table = |seed: u8| TableHash::new(&family("clnh(words = 512)"), &[seed; 32]);
-    assert!(table(0).into_additive().unwrap_err().to_string().contains("use `into_xor`"));
+    assert_refused(table(0).into_additive(), "use `into_xor`");
     let levels = [0, 1, 2, 3, 4, 5, 6, 7, 8].map(|seed| table(seed).into_xor().unwrap());
     let tree = Tree::<_, 9, 4096>::new(levels).unwrap();
     let mac = WegmanCarter::<_, _, 32>::xor(tree, CallerPad::<32>).unwrap();
@@ -223,8 +223,7 @@ fn wrong_parameters_are_refused_with_a_remedy() {
         ("clnh(words = 32784)", "from 16 to 32768"),
         ("clnh(distance = 3)", "must be 1, for a bound of 2^-64, or 2"),
     ] {
-        let error = notation.parse::<Family>().unwrap_err().to_string();
-        assert!(error.contains(remedy), "{error}");
+        assert_refused(notation.parse::<Family>(), remedy);
     }
     let bounds = ["clnh(distance = 1)", "clnh"].map(|notation| family(notation).bound());
     assert_eq!(bounds.map(|bound| bound.epsilon.log2()), [-64.0, -128.0]);

@@ -1,7 +1,7 @@
 //! Generated and table-driven hashes against the reference model, on every back end.
 
 use crate::guarded::{against_each_guard, at_offset};
-use crate::{KEY, family, model};
+use crate::{KEY, assert_refused, family, model};
 use bucket_reference::stream::test_data;
 use bucket_runtime::__generator::{STREAMING_BYTES, shape};
 use bucket_runtime::{Backend, BlockHash, Error, Family, Inline, Method, TableHash, Universal};
@@ -359,25 +359,19 @@ fn adiantum_vectors() {
 
 #[test]
 fn wrong_lengths_and_keys_are_refused_with_the_remedy() {
-    let message = |outcome: Result<(), Error>| outcome.unwrap_err().to_string();
     let nh = TableHash::new(&family("nh(words = 8, stride = 2)"), &KEY);
-    assert_eq!(
-        message(nh.hash(&[0; 8], &mut [0; 8])),
-        "the input is 8 bytes; give a multiple of 16, from 16 to 32, or use `MessageHasher` to hash a message of any length"
-    );
-    assert!(nh.hash(&[], &mut [0; 8]).is_err() && nh.hash(&[0; 48], &mut [0; 8]).is_err());
-    assert_eq!(
-        message(nh.hash_blocks(&[0; 33], &mut [0; 8])),
-        "the input is 33 bytes; give whole blocks of 32 bytes, or use `MessageHasher` to hash a message of any length"
-    );
-    assert_eq!(
-        message(nh.hash_blocks(&[0; 64], &mut [0; 8])),
-        "the output buffer is 8 bytes; give exactly 16"
-    );
-    assert_eq!(
-        message(nh.hash_padded(&[0; 33], &mut [0; 8])),
-        "the input is 33 bytes; give at most 32, or use `MessageHasher` to hash a message of any length"
-    );
+    let output = &mut [0; 8];
+    for (outcome, start) in [
+        (nh.hash(&[0; 8], output), "8 bytes; give a multiple of 16, from 16 to 32"),
+        (nh.hash_blocks(&[0; 33], output), "33 bytes; give whole blocks of 32 bytes"),
+        (nh.hash_padded(&[0; 33], output), "33 bytes; give at most 32"),
+    ] {
+        let end = "or use `MessageHasher` to hash a message of any length";
+        assert_eq!(outcome.unwrap_err().to_string(), format!("the input is {start}, {end}"));
+    }
+    assert!(nh.hash(&[], output).is_err() && nh.hash(&[0; 48], output).is_err());
+    let error = nh.hash_blocks(&[0; 64], output).unwrap_err();
+    assert_eq!(error.to_string(), "the output buffer is 8 bytes; give exactly 16");
     assert!(nh.clone().with_method(Method::Method1).is_err());
     assert!(
         Backend::ALL
@@ -385,32 +379,24 @@ fn wrong_lengths_and_keys_are_refused_with_the_remedy() {
             .all(|&backend| nh.clone().with_backend(backend).is_ok() == backend.is_available())
     );
 
-    let refusal = |notation: &str, key: &[u8]| {
-        message(TableHash::from_key_material(&family(notation), key).map(drop))
-    };
-    let bucket = "bucket(words = 2, buckets = 32)";
-    assert!(refusal(bucket, &[0; 11]).contains("this family takes 12"));
-    assert!(
-        refusal(bucket, &[0, 0, 1, 0, 2, 0, 2, 0, 0, 0, 1, 0]).contains("byte 6: no two words")
-    );
-    assert!(
-        refusal(bucket, &[0, 0, 1, 0, 1, 0, 2, 0, 0, 0, 1, 0])
-            .contains("byte 0: a word's three buckets must differ")
-    );
-    assert!(
-        refusal(bucket, &[0, 0, 1, 0, 32, 0, 2, 0, 0, 0, 1, 0]).contains("must be below `buckets`")
-    );
-    assert!(
-        refusal("cage(degree = 4)", &[0; 102])
-            .contains("byte 2: no two words may have the same edge")
-    );
-    assert!(refusal("grid(side = 25)", &[0; 1250]).contains("the same cell"));
-    assert!(refusal("grid(side = 25)", &625u16.to_le_bytes().repeat(625)).contains("below side"));
-    assert!(refusal("cage(degree = 4)", &[52; 102]).contains("below the number of edges"));
-    assert!(
-        refusal("mmh(words = 1, variant = star)", &[15, 0, 0, 0, 1])
-            .contains("below the family's prime")
-    );
+    let (bucket, cage) = ("bucket(words = 2, buckets = 32)", "cage(degree = 4)");
+    for (notation, key, remedy) in [
+        (bucket, &[0; 11][..], "this family takes 12"),
+        (bucket, &[0, 0, 1, 0, 2, 0, 2, 0, 0, 0, 1, 0], "byte 6: no two words"),
+        (
+            bucket,
+            &[0, 0, 1, 0, 1, 0, 2, 0, 0, 0, 1, 0],
+            "byte 0: a word's three buckets must differ",
+        ),
+        (bucket, &[0, 0, 1, 0, 32, 0, 2, 0, 0, 0, 1, 0], "must be below `buckets`"),
+        (cage, &[0; 102], "byte 2: no two words may have the same edge"),
+        (cage, &[52; 102], "below the number of edges"),
+        ("grid(side = 25)", &[0; 1250], "the same cell"),
+        ("grid(side = 25)", &625u16.to_le_bytes().repeat(625), "below side"),
+        ("mmh(words = 1, variant = star)", &[15, 0, 0, 0, 1], "below the family's prime"),
+    ] {
+        assert_refused(TableHash::from_key_material(&family(notation), key), remedy);
+    }
     assert!(TableHash::<Universal, Inline<64>>::new_in(&family("cage"), &KEY).is_err());
     assert!(TableHash::new(&family("cage"), &KEY).into_additive().is_err());
 }

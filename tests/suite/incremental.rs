@@ -1,6 +1,6 @@
 //! Appending and substituting, against hashing the whole message afresh.
 
-use crate::{KEY, family, model};
+use crate::{KEY, assert_refused, family, model};
 use bucket_reference::stream::{Stream, test_data};
 use bucket_runtime::{BlockHash, Incremental, TableHash};
 
@@ -45,16 +45,8 @@ fn bad_edits_are_refused_and_change_nothing() {
     let mut incremental = Incremental::new(&hash).unwrap();
     incremental.append(b"message");
     let before = incremental.digest().to_vec();
-    assert!(
-        incremental.substitute(0, b"m", b"xy").unwrap_err().to_string().contains("equally long")
-    );
-    assert!(
-        incremental
-            .substitute(6, b"e\0", b"xy")
-            .unwrap_err()
-            .to_string()
-            .contains("append instead")
-    );
+    assert_refused(incremental.substitute(0, b"m", b"xy"), "equally long");
+    assert_refused(incremental.substitute(6, b"e\0", b"xy"), "append instead");
     assert!(incremental.substitute(usize::MAX, b"e", b"x").is_err());
     assert_eq!(incremental.digest(), before);
     assert!(Incremental::new(&TableHash::new(&family("nh"), &KEY)).is_err());

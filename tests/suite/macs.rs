@@ -1,7 +1,7 @@
 //! Every named MAC against the reference model, on every back end, however the message is cut.
 
-use crate::KEY;
 use crate::guarded::{against_each_guard, at_offset};
+use crate::{KEY, assert_refused};
 use bucket_reference::{macs, stream::test_data};
 use bucket_runtime::digest::Mac as _;
 use bucket_runtime::*;
@@ -379,7 +379,7 @@ fn nonces_and_salts_check_their_length() {
 #[test]
 fn the_toy_mac_refuses_long_messages() {
     let (mac, nonce) = (ToyMac::new(&KEY), Nonce::from(0));
-    assert!(mac.tag(&nonce, &[0; 4097]).unwrap_err().to_string().contains("limit of 4096 bytes"));
+    assert_refused(mac.tag(&nonce, &[0; 4097]), "limit of 4096 bytes");
     let mut stream = mac.stream(&nonce);
     stream.update(&[0; 4096]).unwrap();
     assert!(

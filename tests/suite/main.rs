@@ -42,6 +42,13 @@ fn model(family: &Family) -> Model {
     Model::new(&family.to_string())
 }
 
+/// `outcome` is an error, and its message contains `text`.
+#[track_caller]
+fn assert_refused<T>(outcome: Result<T, impl std::fmt::Display>, text: &str) {
+    let message = outcome.err().map(|error| error.to_string());
+    assert!(message.as_ref().is_some_and(|it| it.contains(text)), "{text}: {message:?}");
+}
+
 /// Says which back ends the other tests cover; `BUCKET_EXPECT_BACKENDS` makes that a check.
 #[test]
 fn back_ends_are_reported() {

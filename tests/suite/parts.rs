@@ -1,6 +1,6 @@
 //! The generic parts against the reference model, in pairings that no named MAC has.
 
-use crate::{KEY, family, model};
+use crate::{KEY, assert_refused, family, model};
 use bucket_reference::stream::test_data;
 use bucket_reference::{aes, macs, xor, zero_extend};
 use bucket_runtime::parts::*;
@@ -202,10 +202,7 @@ fn parts_that_do_not_fit_say_how_to_mend_them() {
         ),
         (Strong::new(poly(), &[0; 15]).err(), "`pad_bytes`"),
     ] {
-        assert!(
-            error.is_some_and(|error| error.to_string().contains(remedy)),
-            "{remedy}: {error:?}"
-        );
+        assert_refused(error.map_or(Ok(()), Err), remedy);
     }
 }
 
@@ -267,7 +264,7 @@ fn a_chain_with_one_key_in_both_levels_claims_no_bound() {
     };
     assert_eq!(bounds(1), [0.0; 3]);
     assert!(bounds(2).iter().all(|&log2| log2 < -28.0));
-    assert!(Chain::try_new(level(1), level(1)).unwrap_err().to_string().contains("same key"));
+    assert_refused(Chain::try_new(level(1), level(1)), "same key");
     assert!(Chain::try_new(Chain::new(level(1), level(1)), poly()).is_err());
 }
 

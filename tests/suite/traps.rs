@@ -1,7 +1,7 @@
 //! The places where following a paper literally would permit a forgery.
 
 use crate::macs::MACS;
-use crate::{KEY, family};
+use crate::{KEY, assert_refused, family};
 use bucket_reference::{macs, stream::test_data};
 use bucket_runtime::parts::{CbcMac, Prf};
 use bucket_runtime::{Backend, BlockHash, SaltedPoly, TableHash};
@@ -68,12 +68,7 @@ fn a_short_message_cannot_pose_as_the_results_of_a_long_one() {
 #[test]
 fn equal_cbc_keys_are_refused() {
     for [a, b, c] in [[1, 1, 2], [1, 2, 2], [1, 2, 1]] {
-        assert!(
-            CbcMac::new(&[[a; 16], [b; 16], [c; 16]])
-                .unwrap_err()
-                .to_string()
-                .contains("independently")
-        );
+        assert_refused(CbcMac::new(&[[a; 16], [b; 16], [c; 16]]), "independently");
     }
     let (short, padded) = (&b"fifteen bytes.."[..], &b"fifteen bytes..\x80"[..]);
     let weak = [[1; 16], [2; 16], [2; 16]].concat();

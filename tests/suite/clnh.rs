@@ -2,7 +2,7 @@
 
 use crate::golden::{counting, rows};
 use crate::guarded::against_each_guard;
-use crate::hashes::{on_every_back_end, tables};
+use crate::hashes::{keyed_kernels, on_every_back_end, tables};
 use crate::{KEY, assert_refused, family, model};
 use bucket_reference::{macs, stream::test_data};
 use bucket_runtime::__generator::Features;
@@ -10,7 +10,7 @@ use bucket_runtime::__support::Supported;
 use bucket_runtime::digest::Mac as _;
 use bucket_runtime::parts::{CallerPad, Tree, WegmanCarter};
 use bucket_runtime::*;
-use bucket_tests::{AnyHash, KEYED};
+use bucket_tests::AnyHash;
 use std::io::Write;
 
 fn macs() -> Vec<(Backend, Clnh128)> {
@@ -21,11 +21,8 @@ fn macs() -> Vec<(Backend, Clnh128)> {
 /// The generated kernel of `family` if there is one, and its table, on every back end.
 fn hashes(family: &Family) -> Vec<(String, Box<dyn AnyHash>)> {
     let mut hashes = tables(family, TableHash::new(family, &KEY).key_material());
-    for kernel in KEYED {
-        let make = |backend| (kernel.from_seed)(&KEY, backend);
-        if make(Backend::Portable).any_family() == *family {
-            hashes.extend(on_every_back_end(make));
-        }
+    for (kernel, _) in keyed_kernels().filter(|(_, own)| own == family) {
+        hashes.extend(on_every_back_end(|backend| (kernel.from_seed)(&KEY, backend)));
     }
     hashes
 }

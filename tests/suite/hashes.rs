@@ -5,7 +5,7 @@ use crate::{KEY, assert_refused, family, model};
 use bucket_reference::stream::test_data;
 use bucket_runtime::__generator::{STREAMING_BYTES, shape};
 use bucket_runtime::{Backend, BlockHash, Error, Family, Inline, Method, TableHash, Universal};
-use bucket_tests::{AnyHash, BAKED, KEYED, standalone};
+use bucket_tests::{AnyHash, BAKED, KEYED, Keyed, standalone};
 use num_bigint::BigUint;
 
 /// One more than two batches of the widest interleaving.
@@ -32,6 +32,18 @@ pub(crate) fn tables(family: &Family, key: &[u8]) -> Vec<Named> {
 
 pub(crate) fn on_every_back_end(make: impl Fn(Backend) -> Box<dyn AnyHash>) -> Vec<Named> {
     Backend::available().map(|backend| (format!("kernel on {backend}"), make(backend))).collect()
+}
+
+/// A kernel on every back end, and the tables of the same key.
+pub(crate) fn with_tables(make: impl Fn(Backend) -> Box<dyn AnyHash>, key: &[u8]) -> Vec<Named> {
+    let mut hashes = on_every_back_end(make);
+    hashes.extend(tables(&hashes[0].1.any_family(), key));
+    hashes
+}
+
+/// Each kernel that takes its key at run time, with its family.
+pub(crate) fn keyed_kernels() -> impl Iterator<Item = (&'static Keyed, Family)> {
+    KEYED.iter().map(|kernel| (kernel, (kernel.from_seed)(&KEY, Backend::Portable).any_family()))
 }
 
 /// The one checker: whole blocks at every offset and count, short inputs, and guard pages.
@@ -83,8 +95,7 @@ fn baked_kernels_and_their_tables_match_the_model() {
     for (index, kernel) in BAKED.iter().enumerate() {
         let family = (kernel.make)(Backend::Portable).any_family();
         let key = model(&family).expand(&kernel.seed);
-        let mut hashes = on_every_back_end(kernel.make);
-        hashes.extend(tables(&family, &key));
+        let hashes = with_tables(kernel.make, &key);
         let blocks = if family.input_bytes() > 8192 { 3 } else { BLOCKS };
         check(&hashes, &key, &test_data(index as u64, blocks * family.input_bytes()));
     }
@@ -104,9 +115,7 @@ fn streaming_code_matches_the_model() {
         let expected: Vec<u8> =
             data.chunks(block).flat_map(|block| model.hash(&key, block)).collect();
         against_each_guard(&data, |input| {
-            for (name, hash) in
-                on_every_back_end(kernel.make).into_iter().chain(tables(&family, &key))
-            {
+            for (name, hash) in with_tables(kernel.make, &key) {
                 let mut output = vec![0; expected.len()];
                 hash.any_blocks(input, &mut output).unwrap();
                 assert!(output == expected, "{family}, {name}");
@@ -117,12 +126,10 @@ fn streaming_code_matches_the_model() {
 
 #[test]
 fn keyed_kernels_and_their_tables_match_the_model() {
-    for (index, kernel) in KEYED.iter().enumerate() {
+    for (index, (kernel, family)) in keyed_kernels().enumerate() {
         let seed = [index as u8; 32];
-        let family = (kernel.from_seed)(&seed, Backend::Portable).any_family();
         let key = model(&family).expand(&seed);
-        let mut hashes = on_every_back_end(|backend| (kernel.from_seed)(&seed, backend));
-        hashes.extend(tables(&family, &key));
+        let hashes = with_tables(|backend| (kernel.from_seed)(&seed, backend), &key);
         // One more than the largest batch.
         check(&hashes, &key, &test_data(index as u64, 5 * family.input_bytes()));
     }
@@ -158,11 +165,9 @@ fn largest_key(family: &Family) -> Vec<u8> {
 /// These reach every carry, the most negative factors, and the largest delayed sums.
 #[test]
 fn extreme_keys_and_messages_match_the_model() {
-    for kernel in KEYED {
-        let family = (kernel.from_seed)(&KEY, Backend::Portable).any_family();
+    for (kernel, family) in keyed_kernels() {
         for key in [largest_key(&family), vec![0; family.key_bytes()]] {
-            let mut hashes = on_every_back_end(|backend| (kernel.from_material)(&key, backend));
-            hashes.extend(tables(&family, &key));
+            let hashes = with_tables(|backend| (kernel.from_material)(&key, backend), &key);
             for pattern in [&[0xff][..], &[0], &[0, 0x80], &[0, 0, 0, 0x80], &[1, 0, 0, 0]] {
                 let block: Vec<u8> =
                     pattern.iter().copied().cycle().take(family.input_bytes()).collect();
@@ -197,8 +202,7 @@ fn the_longest_blocks_do_not_overflow_their_columns() {
 #[test]
 fn results_on_either_side_of_the_prime_are_reduced() {
     let mut checked = 0;
-    for kernel in KEYED {
-        let family = (kernel.from_seed)(&KEY, Backend::Portable).any_family();
+    for (kernel, family) in keyed_kernels() {
         let length = family.output_bytes();
         if !family.to_string().contains("strong = true") || length.is_multiple_of(4) {
             continue;
@@ -216,8 +220,7 @@ fn results_on_either_side_of_the_prime_are_reduced() {
                 &((&wanted + &prime - &plain) % &prime),
                 length,
             ));
-            let mut hashes = on_every_back_end(|backend| (kernel.from_material)(&key, backend));
-            hashes.extend(tables(&family, &key));
+            let hashes = with_tables(|backend| (kernel.from_material)(&key, backend), &key);
             assert_eq!(BigUint::from_bytes_le(&assert_one_block(&hashes, &key, &block)), wanted);
         }
         checked += 1;
@@ -230,13 +233,9 @@ fn results_on_either_side_of_the_prime_are_reduced() {
 #[test]
 fn sums_on_either_side_of_the_prime_are_reduced() {
     let family = family("mmh(words = 32, passes = 2, variant = star)");
-    let kernel = KEYED
-        .iter()
-        .find(|kernel| (kernel.from_seed)(&KEY, Backend::Portable).any_family() == family)
-        .unwrap();
+    let (kernel, _) = keyed_kernels().find(|&(_, own)| own == family).unwrap();
     let key = [1, 0, 0, 0, 0].repeat(33);
-    let mut hashes = on_every_back_end(|backend| (kernel.from_material)(&key, backend));
-    hashes.extend(tables(&family, &key));
+    let hashes = with_tables(|backend| (kernel.from_material)(&key, backend), &key);
     for (full_words, small) in
         (1..=3).flat_map(|full_words| (0..60).map(move |small| (full_words, small)))
     {
@@ -346,9 +345,8 @@ fn adiantum_vectors() {
         let (key, message) =
             (bytes(&vector["input"]["key_hex"]), bytes(&vector["input"]["message_hex"]));
         let kernel = Adiantum::from_key_material(&key).unwrap();
-        let mut hashes =
-            on_every_back_end(|backend| Box::new(kernel.clone().with_backend(backend).unwrap()));
-        hashes.extend(tables(kernel.family(), &key));
+        let hashes =
+            with_tables(|backend| Box::new(kernel.clone().with_backend(backend).unwrap()), &key);
         for (name, hash) in hashes {
             let mut output = [0; 32];
             hash.any_padded(&message, &mut output).unwrap();

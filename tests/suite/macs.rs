@@ -161,27 +161,19 @@ fn every_mac_matches_the_model() {
 
 #[test]
 fn generated_kernels_give_the_same_tags() {
-    let nonce = |bytes: &[u8]| Nonce::new(bytes).unwrap();
-    let bucket = |backend| {
-        tagger(
-            BucketMac::with_kernel(&KEY, BucketMacKernel::new().with_backend(backend).unwrap())
-                .unwrap(),
-            nonce,
-        )
-    };
-    let cage = |backend| {
-        tagger(
-            CageMac::with_kernel(&KEY, CageMacKernel::new().with_backend(backend).unwrap())
-                .unwrap(),
-            nonce,
-        )
-    };
-    for (name, make) in [("bucket-mac", &bucket as &dyn Fn(Backend) -> Tagger), ("cage-mac", &cage)]
-    {
-        let entry = MACS.iter().find(|entry| entry.name == name).unwrap();
-        let taggers: Vec<_> = Backend::available().map(make).collect();
-        assert_matches_model(entry, &KEY, &taggers, around(entry.boundaries));
+    macro_rules! check {
+        ($name:literal, $mac:ident, $kernel:ident) => {
+            let make = |backend| {
+                let mac = $mac::with_kernel(&KEY, $kernel::new().with_backend(backend).unwrap());
+                tagger(mac.unwrap(), |bytes| Nonce::new(bytes).unwrap())
+            };
+            let entry = MACS.iter().find(|entry| entry.name == $name).unwrap();
+            let taggers: Vec<_> = Backend::available().map(make).collect();
+            assert_matches_model(entry, &KEY, &taggers, around(entry.boundaries));
+        };
     }
+    check!("bucket-mac", BucketMac, BucketMacKernel);
+    check!("cage-mac", CageMac, CageMacKernel);
 }
 
 #[test]

@@ -3,12 +3,12 @@
 
 use crate::KEY;
 use crate::golden::{counting, mac_rows};
-use crate::hashes::{on_every_back_end, tables};
+use crate::hashes::{keyed_kernels, with_tables};
 use crate::macs::MACS;
 use bucket_reference::stream::test_data;
 use bucket_runtime::__generator::{STREAMING_BYTES, shape};
 use bucket_runtime::{Backend, MacInfo, TableHash};
-use bucket_tests::{AnyHash, BAKED, KEYED};
+use bucket_tests::{AnyHash, BAKED};
 
 /// Bochs's SHA-1 instructions are faulty, so these MACs have a test of their own.
 const WITH_SHA_1: [&str; 3] = ["figure1", "std30", "std60"];
@@ -57,8 +57,7 @@ fn assert_agreement(make: impl Fn(Backend) -> Box<dyn AnyHash>, seed: &[u8; 32],
         results
     };
     let expected = results(&portable);
-    let tables = tables(&family, portable.key_material());
-    for (name, hash) in on_every_back_end(make).into_iter().chain(tables) {
+    for (name, hash) in with_tables(make, portable.key_material()) {
         assert!(results(&*hash) == expected, "{family}, {name}");
     }
 }
@@ -79,12 +78,8 @@ fn kernels_and_tables_agree_on_every_back_end() {
         }
         assert_agreement(kernel.make, &kernel.seed, &data[1..][..bytes]);
     }
-    for kernel in KEYED {
+    for (kernel, family) in keyed_kernels() {
         let make = |backend| (kernel.from_seed)(&KEY, backend);
-        assert_agreement(
-            make,
-            &KEY,
-            &data[1..][..3 * make(Backend::Portable).any_family().input_bytes()],
-        );
+        assert_agreement(make, &KEY, &data[1..][..3 * family.input_bytes()]);
     }
 }

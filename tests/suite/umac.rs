@@ -1,5 +1,6 @@
 //! UMAC against RFC 4418's vectors and the marker vectors.
 
+use crate::golden::rows;
 use crate::macs::MACS;
 use bucket_reference::{stream::test_data, umac::umac};
 use bucket_runtime::Backend;
@@ -24,11 +25,8 @@ fn assert_tags(key: &[u8], nonce: &[u8], message: &[u8], tags: [&str; 4]) {
 
 #[test]
 fn rfc_4418_vectors() {
-    let rows: Vec<Vec<&str>> = include_str!("../vectors/umac-rfc4418.tsv")
-        .lines()
-        .skip(1)
-        .map(|row| row.split('\t').collect())
-        .collect();
+    // The first row names the columns.
+    let rows = &rows(include_str!("../vectors/umac-rfc4418.tsv"))[1..];
     assert_eq!(rows.len(), 8);
     for row in rows {
         let [key, nonce, pattern] = [0, 1, 2].map(|column| hex::decode(row[column]).unwrap());

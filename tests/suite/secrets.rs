@@ -23,17 +23,14 @@ unsafe fn holds(start: *const u8, length: usize, secret: &[u8]) -> bool {
 }
 
 /// Each secret is in `value`, and no longer in its place once it is dropped.
-fn assert_wiped<T>(value: T, secrets: &[&[u8]]) {
+fn assert_wiped<T>(value: T, secrets: impl IntoIterator<Item: AsRef<[u8]>>) {
+    let secrets: Vec<_> = secrets.into_iter().collect();
     let mut place = Box::new(MaybeUninit::new(value));
     let start = place.as_mut_ptr();
     // SAFETY: the box owns the bytes throughout, and the value is dropped once.
     unsafe {
-        let found = || {
-            secrets
-                .iter()
-                .map(|secret| holds(start.cast(), size_of::<T>(), secret))
-                .collect::<Vec<_>>()
-        };
+        let is_there = |secret| holds(start.cast(), size_of::<T>(), AsRef::as_ref(secret));
+        let found = || secrets.iter().map(is_there).collect::<Vec<_>>();
         assert_eq!(found(), vec![true; secrets.len()], "{} before", std::any::type_name::<T>());
         start.drop_in_place();
         assert_eq!(found(), vec![false; secrets.len()], "{} after", std::any::type_name::<T>());
@@ -45,15 +42,9 @@ fn keys_tables_and_aes_schedules_are_wiped() {
     bucket_macros::family! { struct Nh = nh(words = 64, stride = 16) }
     bucket_macros::family! { struct Cage = cage }
     let material = |notation, seed: &[u8]| model(&family(notation)).expand(seed);
-    assert_wiped(
-        Nh::new(&key()),
-        &material("nh(words = 64, stride = 16)", &key()).chunks(16).collect::<Vec<_>>(),
-    );
-    assert_wiped(
-        Cage::new(&key()),
-        &material("cage", &key()).chunks(16).take(100).collect::<Vec<_>>(),
-    );
-    assert_wiped(Crc64::from_polynomial(0b11011).unwrap(), &[&(0b11011u64 << 30).to_ne_bytes()]);
+    assert_wiped(Nh::new(&key()), material("nh(words = 64, stride = 16)", &key()).chunks(16));
+    assert_wiped(Cage::new(&key()), material("cage", &key()).chunks(16).take(100));
+    assert_wiped(Crc64::from_polynomial(0b11011).unwrap(), [(0b11011u64 << 30).to_ne_bytes()]);
 
     // A schedule starts with its key wherever AES runs on the CPU's own instructions.
     let schedules =
@@ -65,20 +56,14 @@ fn keys_tables_and_aes_schedules_are_wiped() {
             &stream.bytes(32),
         );
         let secrets = [&nh[..64], &nh[nh.len() - 64..], &schedules(&stream.bytes(48))].concat();
-        assert_wiped(
-            Wide60::new_with_backend(&key(), backend).unwrap(),
-            &secrets.chunks(16).collect::<Vec<_>>(),
-        );
+        assert_wiped(Wide60::new_with_backend(&key(), backend).unwrap(), secrets.chunks(16));
 
         let subkeys = bucket_reference::clnh::Subkeys::new(&key());
         let ciphers = [subkeys.short_nonces, subkeys.long_nonces, subkeys.tags].concat();
         let mut secrets = [schedules(&ciphers), subkeys.block_key[8256..].to_vec()].concat();
         // Each outer key is stored as its two words, apart.
         secrets.extend(subkeys.points.iter().flat_map(|point| point.to_le_bytes()));
-        assert_wiped(
-            Clnh128::new_with_backend(&key(), backend).unwrap(),
-            &secrets.chunks(8).collect::<Vec<_>>(),
-        );
+        assert_wiped(Clnh128::new_with_backend(&key(), backend).unwrap(), secrets.chunks(8));
 
         let key = &key()[..16];
         let nh: Vec<u8> = umac::subkeys(key, 1, 16)
@@ -94,12 +79,11 @@ fn keys_tables_and_aes_schedules_are_wiped() {
             mask.to_ne_bytes().to_vec(),
             schedules(&umac::subkeys(key, 0, 16)),
         ];
-        let secrets: Vec<&[u8]> =
-            secrets.iter().filter(|secret| !secret.is_empty()).map(|secret| &secret[..]).collect();
-        assert_wiped(Umac64::new_with_backend(key.try_into().unwrap(), backend).unwrap(), &secrets);
+        let secrets = secrets.iter().filter(|secret| !secret.is_empty());
+        assert_wiped(Umac64::new_with_backend(key.try_into().unwrap(), backend).unwrap(), secrets);
     }
     let point = test_data(1, 16);
-    assert_wiped(Poly128::universal(point[..].try_into().unwrap()), &[&point]);
+    assert_wiped(Poly128::universal(point[..].try_into().unwrap()), [&point]);
 }
 
 #[test]
@@ -135,13 +119,13 @@ fn a_stream_wipes_what_it_has_buffered() {
     let (mac, data) = (Wide60::new(&key()), test_data(2, 100));
     let mut stream = mac.stream(&Nonce::from(1));
     stream.update(&data);
-    assert_wiped(stream, &[&data]);
+    assert_wiped(stream, [data]);
 
     // It also keeps the last stripe that it has hashed.
     let (mac, data) = (Clnh128::new(&key()), test_data(2, 1100));
     let mut stream = mac.stream(&Nonce::from(1));
     stream.update(&data);
-    assert_wiped(stream, &[&data[896..1024], &data[1024..]]);
+    assert_wiped(stream, [&data[896..1024], &data[1024..]]);
 }
 
 /// Counts this thread's allocations, and its freed blocks that still hold a secret.

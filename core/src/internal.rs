@@ -33,7 +33,7 @@ pub mod primitives {
 }
 
 pub mod salts {
-    pub use crate::salts::{polynomial_bound, theorem_1};
+    pub use crate::salts::{encrypted_hash_bound, polynomial_bound};
 }
 
 pub mod secret {

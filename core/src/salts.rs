@@ -21,7 +21,7 @@ pub fn polynomial_bound(message_bytes: u64, has_constant_term: bool) -> Bound {
 
 /// Dodis and Pietrzak's Theorem 1: ε_mac·q_mac² + ε_forge·q_forge. `hash` gives ε_forge, and
 /// `between_tags` is ε_mac, the probability that two honestly salted messages collide.
-pub fn theorem_1(hash: Bound, between_tags: Probability, usage: &Usage) -> ForgeryBound {
+pub fn encrypted_hash_bound(hash: Bound, between_tags: Probability, usage: &Usage) -> ForgeryBound {
     // The theorem needs ε_forge ≥ 1/(2^128 − q_mac).
     let attempt = hash.epsilon.max(Probability::out_of_bits(2, 128));
     let collisions = between_tags.times(u128::from(usage.tags).pow(2));
@@ -41,6 +41,6 @@ pub fn short_salt_bound(usage: &Usage) -> ForgeryBound {
     ForgeryBound {
         source: "Dodis and Pietrzak 2007, Theorem 1 and Lemma 4",
         conditions: "each salt is uniform in a random public set, which is good but for a chance of 2^-128; AES is secure",
-        ..theorem_1(hash, Probability::out_of_bits(2, 128), usage)
+        ..encrypted_hash_bound(hash, Probability::out_of_bits(2, 128), usage)
     }
 }

@@ -3,7 +3,7 @@
 //! Those hashes compress a block only five to seven times, so their results go through NH, and then
 //! through the CBC-MAC with the nonce.
 
-use super::named::{Table, constructors, draw_table, methods};
+use super::named::{Table, constructors, methods, table_from_subkeys};
 
 use crate::arch::Wiped;
 use crate::backend::Supported;
@@ -11,7 +11,7 @@ use crate::error::require;
 use crate::expand::KeyStream;
 use crate::kernels::Wide60Nh;
 use crate::parts::sealed::Compression;
-use crate::parts::{Annotated, Blockwise, CbcMac, Chain, KeyPredicate, PrfMac, agree};
+use crate::parts::{Annotated, Blockwise, CbcMac, Chain, KeyPredicate, PrfMac, same_key};
 use crate::{BlockHash, Bound, Error, Nonce};
 use bucket_core::__internal::family::MacKernel;
 
@@ -80,9 +80,9 @@ macro_rules! linear_mac {
         constructors!($name, 32, 8, |key, backend| {
             let mut stream = KeyStream::for_mac(key, $kernel.mac);
             Self(join(
-                draw_table(&mut stream, &$kernel.family, backend),
+                table_from_subkeys(&mut stream, &$kernel.family, backend),
                 Wide60Nh::new(&stream.array(), backend),
-                CbcMac::draw(&mut stream, backend.get()),
+                CbcMac::from_subkeys(&mut stream, backend.get()),
             ))
         });
         methods!(
@@ -100,12 +100,12 @@ macro_rules! linear_mac {
                 const FAMILY: crate::Family = $kernel.family;
                 let mut stream = KeyStream::for_mac(key, $kernel.mac);
                 let backend = Supported::detect();
-                let table = draw_table::<{ FAMILY.table_bytes() }>(&mut stream, &FAMILY, backend);
-                let matches = *kernel.family() == FAMILY && agree(&table, &kernel);
+                let table = table_from_subkeys::<{ FAMILY.table_bytes() }>(&mut stream, &FAMILY, backend);
+                let matches = *kernel.family() == FAMILY && same_key(&table, &kernel);
                 let remedy = concat!("the kernel does not match; generate it as `", $notation, "` from this key");
                 require(matches, remedy)?;
                 let second = Wide60Nh::new(&stream.array(), backend);
-                Ok(Self(join(kernel, second, CbcMac::draw(&mut stream, backend.get()))))
+                Ok(Self(join(kernel, second, CbcMac::from_subkeys(&mut stream, backend.get()))))
             }
         }
     };

@@ -212,7 +212,7 @@ pub(super) type Table<const N: usize> = TableHash<Universal, Inline<N>>;
 
 /// Reads a 32-byte seed from `stream`, and expands it to a table-driven hash.
 #[inline(never)]
-pub(super) fn draw_table<const N: usize>(
+pub(super) fn table_from_subkeys<const N: usize>(
     stream: &mut KeyStream,
     family: &Family,
     backend: Supported,

@@ -3,7 +3,7 @@
 //! The 1999 specification could not be found, so the details that the paper leaves open are our
 //! own (docs/formats.md), and these tags match no other implementation's.
 
-use super::named::{SIZES_ARE_VALID, Table, draw_table, named_mac};
+use super::named::{SIZES_ARE_VALID, Table, named_mac, table_from_subkeys};
 use crate::__support::family;
 use crate::arch::Wiped;
 use crate::expand::KeyStream;
@@ -24,8 +24,8 @@ macro_rules! one_level {
             key: 32, tag: $tag_bytes, nonce: Nonce,
             |key, backend| {
                 let mut stream = KeyStream::for_mac(key, $label);
-                let table = draw_table(&mut stream, &$family, backend);
-                let prf = <$prf>::draw(&mut stream, backend.get());
+                let table = table_from_subkeys(&mut stream, &$family, backend);
+                let prf = <$prf>::from_subkeys(&mut stream, backend.get());
                 Wiped::new(PrfMac::new_unchecked(Annotated::new_unchecked(table), prf))
             }
         }
@@ -69,11 +69,11 @@ macro_rules! two_levels {
             key: 32, tag: 20, nonce: Nonce,
             |key, backend| {
                 let mut stream = KeyStream::for_mac(key, $label);
-                let first = draw_table(&mut stream, &level(64, $passes), backend);
-                let second = draw_table(&mut stream, &level(32, $passes), backend);
+                let first = table_from_subkeys(&mut stream, &level(64, $passes), backend);
+                let second = table_from_subkeys(&mut stream, &level(32, $passes), backend);
                 let levels = TwoLevel::with_independent_keys(first, second).expect(SIZES_ARE_VALID);
                 let hash = Annotated::new_unchecked(levels);
-                Wiped::new(PrfMac::new_unchecked(hash, HmacSha1::draw(&mut stream, backend.get())))
+                Wiped::new(PrfMac::new_unchecked(hash, HmacSha1::from_subkeys(&mut stream, backend.get())))
             }
         }
     };

@@ -8,7 +8,7 @@ use crate::expand::KeyStream;
 use crate::parts::{CascadeMac, HashThenEncrypt, HmacSha256, IndexedSaltMac, Poly128, SaltedMac};
 use crate::{Guarantee, Salt, Universal};
 
-fn draw_plain<G: Guarantee>(
+fn plain_from_subkeys<G: Guarantee>(
     stream: &mut KeyStream,
     form: fn(&[u8; 16]) -> Poly128<G>,
     backend: Supported,
@@ -24,7 +24,7 @@ named_mac! {
     EncryptedPoly(HashThenEncrypt<Poly128<Universal>>), key: 32, tag: 16,
     |key, backend| {
         let mut stream = KeyStream::for_mac(key, "encrypted-poly");
-        Wiped::new(draw_plain(&mut stream, Poly128::universal, backend))
+        Wiped::new(plain_from_subkeys(&mut stream, Poly128::universal, backend))
     }
 }
 
@@ -34,7 +34,7 @@ named_mac! {
     SaltedPoly(SaltedMac<Poly128, 16>), key: 32, tag: 16, salt: Salt<16>,
     |key, backend| {
         let mut stream = KeyStream::for_mac(key, "salted-poly");
-        let plain = draw_plain(&mut stream, Poly128::xor_universal, backend);
+        let plain = plain_from_subkeys(&mut stream, Poly128::xor_universal, backend);
         Wiped::new(SaltedMac::new(plain).expect(SIZES_ARE_VALID))
     }
 }
@@ -45,7 +45,7 @@ named_mac! {
     IndexedPoly(IndexedSaltMac<Poly128>), key: 32, tag: 16, salt: Salt<4>,
     |key, backend| {
         let mut stream = KeyStream::for_mac(key, "indexed-poly");
-        let plain = draw_plain(&mut stream, Poly128::xor_universal, backend);
+        let plain = plain_from_subkeys(&mut stream, Poly128::xor_universal, backend);
         let salts = Aes::new(&stream.array(), backend.get());
         Wiped::new(IndexedSaltMac::with_cipher(plain, salts).expect(SIZES_ARE_VALID))
     }
@@ -56,7 +56,7 @@ named_mac! {
     Mdr(CascadeMac<HmacSha256>), key: 32, tag: 16, salt: Salt<8>,
     |key, backend| {
         let mut stream = KeyStream::for_mac(key, "mdr");
-        let link = HmacSha256::draw(&mut stream, backend.get());
+        let link = HmacSha256::from_subkeys(&mut stream, backend.get());
         Wiped::new(CascadeMac::on_backend(link, &stream.array(), backend.get()))
     }
 }

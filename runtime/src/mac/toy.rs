@@ -1,6 +1,6 @@
 //! TOY-MAC (Rogaway 1997, section 6).
 
-use super::named::{Table, constructors, draw_table};
+use super::named::{Table, constructors, table_from_subkeys};
 use super::{stream::LengthLimit, tag};
 use crate::arch::Wiped;
 use crate::expand::KeyStream;
@@ -25,9 +25,9 @@ opaque!(ToyMac);
 
 constructors!(ToyMac, 32, 8, |key, backend| {
     let mut stream = KeyStream::for_mac(key, "toy-mac");
-    let first = draw_table(&mut stream, &FAMILY, backend);
+    let first = table_from_subkeys(&mut stream, &FAMILY, backend);
     let second = Crc64::new(&stream.array());
-    let pads = CbcMac::draw(&mut stream, backend.get());
+    let pads = CbcMac::from_subkeys(&mut stream, backend.get());
     Self(Toy(Wiped::new(Parts { first, second, pads })))
 });
 

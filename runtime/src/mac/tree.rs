@@ -20,7 +20,7 @@ macro_rules! tree_mac {
                 let mut stream = KeyStream::for_mac(key, $label);
                 let level = |_| $kernel::new(&stream.array(), backend);
                 let tree = Tree::with_independent_keys(core::array::from_fn(level)).expect(SIZES_ARE_VALID);
-                let pads = CbcMac::draw(&mut stream, backend.get());
+                let pads = CbcMac::from_subkeys(&mut stream, backend.get());
                 Wiped::new(WegmanCarter::additive(tree, pads).expect(SIZES_ARE_VALID))
             }
         }

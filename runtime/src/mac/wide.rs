@@ -85,7 +85,10 @@ impl<K: Fused, const RESULT: usize, const TAG: usize> Wide<K, RESULT, TAG> {
         kernel: fn(&[u8; 32], Supported) -> K,
     ) -> Wiped<Self> {
         let mut stream = KeyStream::for_mac(key, name);
-        Self::join(kernel(&stream.array(), backend), CbcMac::draw(&mut stream, backend.get()))
+        Self::join(
+            kernel(&stream.array(), backend),
+            CbcMac::from_subkeys(&mut stream, backend.get()),
+        )
     }
 
     /// Not inlined, so that its copies of the parts are not on the stack while the kernel is keyed.

@@ -4,7 +4,7 @@ use super::{Prf, opaque};
 use crate::bound::BoundFields;
 use crate::cipher::Aes;
 use crate::primitives::common::window;
-use crate::salts::theorem_1;
+use crate::salts::encrypted_hash_bound;
 use crate::{
     Authenticator, Backend, Evidence, ForgeryBound, Probability, Salt, Tag, Universality, Usage,
 };
@@ -63,7 +63,7 @@ impl<F: Prf> Authenticator for CascadeMac<F> {
             source: "Dodis and Pietrzak 2007, Lemma 5, without its O(L³/2^256) term, whose constant is not given",
             conditions: "equal lengths",
         }.build();
-        let mut bound = theorem_1(hash, Probability::out_of_bits(2, 128), usage);
+        let mut bound = encrypted_hash_bound(hash, Probability::out_of_bits(2, 128), usage);
         let links = F::mode_advantage(usage.queries().saturating_mul(blocks), 16 + BLOCK as u64);
         // The keys of distinct lengths come from a permutation, not a random function.
         let lengths = usage.queries().min(u128::from(usage.message_bytes) + 1);

@@ -72,7 +72,7 @@ impl Group {
     }
 
     /// The chance that a random pad gives a given element.
-    pub(super) fn guess(self) -> Probability {
+    pub(super) fn chance_of_one_element(self) -> Probability {
         Probability::out_of_bits(1, 8 * self.lanes * self.full_bytes()).or(self.bias())
     }
 

@@ -68,7 +68,7 @@ pub use poly::Poly128;
 pub use prf::{CbcMac, HmacSha1, HmacSha256, Prf};
 pub use prf_mac::PrfMac;
 pub(crate) use prf_mac::forgery_bound as prf_mac_bound;
-pub(crate) use probe::{KeyPredicate, agree, share_a_key};
+pub(crate) use probe::{KeyPredicate, same_key, share_a_key};
 pub use stateless::{HashThenEncrypt, IndexedSaltMac, SaltedMac};
 pub use strong::Strong;
 #[cfg(feature = "rayon")]

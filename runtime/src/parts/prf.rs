@@ -70,7 +70,7 @@ impl CbcMac {
         Ok(Self { inner, whole, padded })
     }
 
-    pub(crate) fn draw(stream: &mut KeyStream, backend: Backend) -> Self {
+    pub(crate) fn from_subkeys(stream: &mut KeyStream, backend: Backend) -> Self {
         let [inner, whole, padded] = [(); 3].map(|()| Aes::new(&stream.array(), backend));
         Self { inner, whole, padded }
     }
@@ -153,7 +153,7 @@ macro_rules! hmac_prf {
                 Self(Hmac::new(key.into()))
             }
 
-            pub(crate) fn draw(stream: &mut KeyStream, _: Backend) -> Self {
+            pub(crate) fn from_subkeys(stream: &mut KeyStream, _: Backend) -> Self {
                 Self::new(&stream.array())
             }
         }

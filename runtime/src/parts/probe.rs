@@ -41,7 +41,7 @@ impl<H: BlockHash> Keyed for H {
 pub(crate) type KeyPredicate<'a> = &'a dyn Fn(&dyn Keyed) -> bool;
 
 /// Whether two hashes of one family have the same key for the whole block.
-pub(crate) fn agree(first: &dyn Keyed, second: &dyn Keyed) -> bool {
+pub(crate) fn same_key(first: &dyn Keyed, second: &dyn Keyed) -> bool {
     compare(first, second, |pair| pair.agrees_on(0..pair.input.len()))
 }
 
@@ -147,7 +147,7 @@ mod tests {
             let last = material.len() - 2;
             material[last] ^= 1;
             let other = TableHash::from_key_material(hash.family(), &material).unwrap();
-            assert!(agree(&hash, &hash.clone()) && !agree(&hash, &other), "{notation}");
+            assert!(same_key(&hash, &hash.clone()) && !same_key(&hash, &other), "{notation}");
         }
     }
 }

@@ -3,7 +3,7 @@
 use super::{Differential, FixedHash, finish_into, opaque, update_hash};
 use crate::cipher::Aes;
 use crate::error::require;
-use crate::salts::theorem_1;
+use crate::salts::encrypted_hash_bound;
 use crate::{Authenticator, Backend, Error, Evidence, ForgeryBound, Inline, Probability};
 use crate::{Salt, Tag, Usage, XorUniversal};
 
@@ -52,7 +52,7 @@ impl<H: FixedHash> Authenticator for HashThenEncrypt<H> {
 
     fn bound(&self, usage: &Usage) -> ForgeryBound {
         let hash = self.hash.bound(usage.message_bytes);
-        let mut bound = theorem_1(hash, hash.epsilon, usage);
+        let mut bound = encrypted_hash_bound(hash, hash.epsilon, usage);
         bound.source = "Dodis and Pietrzak 2007, Proposition 1";
         bound.conditions = "AES is secure";
         bound
@@ -97,9 +97,9 @@ impl<H: FixedHash<Guarantee: Differential>, const SALT: usize> Authenticator
     update_hash!(plain.hash);
 
     fn bound(&self, usage: &Usage) -> ForgeryBound {
-        theorem_1(
+        encrypted_hash_bound(
             self.plain.hash.bound(usage.message_bytes),
-            self.plain.hash.group().guess(),
+            self.plain.hash.group().chance_of_one_element(),
             usage,
         )
     }
@@ -151,7 +151,8 @@ impl<H: FixedHash<Guarantee = XorUniversal>> Authenticator for IndexedSaltMac<H>
     fn bound(&self, usage: &Usage) -> ForgeryBound {
         let hash = self.plain.hash.bound(usage.message_bytes);
         let same_index = hash.epsilon.and(Probability::out_of_bits(1, 32));
-        let mut bound = theorem_1(hash, same_index.or(Probability::ratio(1, u128::MAX)), usage);
+        let mut bound =
+            encrypted_hash_bound(hash, same_index.or(Probability::ratio(1, u128::MAX)), usage);
         bound.evidence = hash.evidence.max(Evidence::Argued);
         bound.source = "docs/bounds.md, indexed salts, with Dodis and Pietrzak 2007, Theorem 1";
         bound

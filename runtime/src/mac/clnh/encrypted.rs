@@ -30,8 +30,8 @@ named_mac! {
     EncryptedClnh(Clnh<DigestCipher>), key: 32, tag: 16,
     |key, backend| {
         let subkeys = &mut KeyStream::direct(key, "enc-clnh");
-        let hash = ClnhHash::draw(subkeys, backend);
-        Wiped::new(Clnh { hash, last_step: DigestCipher::draw(subkeys, backend.get()) })
+        let hash = ClnhHash::from_subkeys(subkeys, backend);
+        Wiped::new(Clnh { hash, last_step: DigestCipher::from_subkeys(subkeys, backend.get()) })
     }
 }
 
@@ -42,7 +42,7 @@ pub struct DigestCipher(Aes);
 impl LastStep for DigestCipher {
     type Nonce = ();
 
-    fn draw(subkeys: &mut KeyStream, backend: Backend) -> Self {
+    fn from_subkeys(subkeys: &mut KeyStream, backend: Backend) -> Self {
         Self(Aes::new(&subkeys.array(), backend))
     }
 
@@ -53,7 +53,7 @@ impl LastStep for DigestCipher {
 
     /// (q² + f)·ε·δ(520) after q tags and f attempts.
     fn forgery_bound(hash: Bound, usage: &Usage) -> ForgeryBound {
-        let mut bound = crate::salts::theorem_1(hash, hash.epsilon, usage);
+        let mut bound = crate::salts::encrypted_hash_bound(hash, hash.epsilon, usage);
         bound.probability = bound.probability.doubled(permutation_cost(520.0));
         bound.source = "docs/clnh.md, after Dodis and Pietrzak 2007, Proposition 1";
         bound.conditions = "tags are not truncated. Add the advantages against ChaCha20 as a \

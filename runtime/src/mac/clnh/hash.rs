@@ -61,7 +61,7 @@ impl ClnhHash {
 
     /// Reads kₑ, r, s and t from `subkeys`, in that order.
     #[inline(always)]
-    pub(crate) fn draw(subkeys: &mut KeyStream, backend: Supported) -> Self {
+    pub(crate) fn from_subkeys(subkeys: &mut KeyStream, backend: Supported) -> Self {
         let bytes = subkeys.array::<64>();
         let [expansion_key, r, s, t] = bytes.as_chunks().0 else { unreachable!() };
         Self::new(expansion_key, [r, s, t], backend)

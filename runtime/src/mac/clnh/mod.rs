@@ -44,7 +44,7 @@ named_mac! {
     |key, backend| {
         let subkeys = &mut KeyStream::direct(key, "clnh128");
         let expansion_key = subkeys.array();
-        let last_step = TagCipher::draw(subkeys, backend.get());
+        let last_step = TagCipher::from_subkeys(subkeys, backend.get());
         let points = subkeys.array::<48>();
         let [r, s, t] = points.as_chunks().0 else { unreachable!() };
         Wiped::new(Clnh { hash: ClnhHash::new(&expansion_key, [r, s, t], backend), last_step })
@@ -55,7 +55,7 @@ named_mac! {
 pub trait LastStep: Send + Sync {
     type Nonce: Copy;
 
-    fn draw(subkeys: &mut KeyStream, backend: Backend) -> Self;
+    fn from_subkeys(subkeys: &mut KeyStream, backend: Backend) -> Self;
     fn encrypt_hash(&self, nonce: &Self::Nonce, hash: impl FnOnce() -> [u8; 16]) -> Tag<16>;
     /// The forgery bound for a hash whose own bound is `hash`, written ε. The hash must contain
     /// exactly one [`ClnhHash`], whose block key is 520 AES blocks. [`permutation_cost`] defines δ.
@@ -129,7 +129,7 @@ impl LastStep for TagCipher {
     type Nonce = Nonce;
 
     /// Reads kₛ, kₗ and kₜ, in that order.
-    fn draw(subkeys: &mut KeyStream, backend: Backend) -> Self {
+    fn from_subkeys(subkeys: &mut KeyStream, backend: Backend) -> Self {
         let mut cipher = || Aes::new(&subkeys.array(), backend);
         Self { short_nonces: cipher(), long_nonces: cipher(), tags: cipher() }
     }

@@ -25,7 +25,7 @@ impl<H: BlockHash, L: LastStep> Construction<H, L> {
     pub(super) fn new(kernel: H, key: &[u8; 32], label: &str, backend: Supported) -> Wiped<Self> {
         let subkeys = &mut family_stream(kernel.family(), key, label);
         let levels = Levels::new(kernel.family(), kernel.backend(), subkeys, backend);
-        Wiped::new(Self { kernel, levels, last_step: L::draw(subkeys, backend.get()) })
+        Wiped::new(Self { kernel, levels, last_step: L::from_subkeys(subkeys, backend.get()) })
     }
 
     #[inline]

@@ -64,7 +64,7 @@ impl Levels {
         backend: Supported,
     ) -> Self {
         Self {
-            last: ClnhHash::draw(subkeys, backend),
+            last: ClnhHash::from_subkeys(subkeys, backend),
             middle: Umac64Nh::new(&subkeys.array(), backend),
             has_middle: shape(family).is_some_and(|shape| shape.buckets <= MAX_BUCKETS_FOR_NH),
             block: family.input_bytes(),

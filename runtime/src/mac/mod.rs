@@ -80,9 +80,9 @@ pub trait Authenticator: crate::Sealed + Send + Sync + Sized {
 
     /// The same tag as [`tag`](Self::tag), with the first level hashed on several threads.
     ///
-    /// It starts its own threads, up to as many as rayon's current pool has, so it works even when
-    /// that pool is busy or blocked. Below 2 MiB, and for a MAC that is inherently serial, it uses
-    /// only the calling thread.
+    /// The workers of rayon's current pool help if they are free, so it works even when that pool
+    /// is busy or blocked. Below 2 MiB, and for a MAC that is inherently serial, it uses only the
+    /// calling thread.
     #[cfg(feature = "rayon")]
     #[inline]
     fn par_tag(&self, nonce: &Self::Nonce, message: &[u8]) -> Self::Tag {

@@ -1,5 +1,7 @@
 //! The trait that generated, macro-made and table-driven hashes share.
 
+use crate::arch::linear::STREAMING_BYTES;
+use crate::family::shape;
 use crate::{Backend, Bound, Error, Family};
 
 /// What a hash promises, as a type, so that an unsound MAC does not compile.
@@ -56,6 +58,11 @@ pub trait BlockHash: Send + Sync {
     /// If `input` is not whole blocks, or `output` is not one result for each.
     #[inline]
     fn hash_blocks_from_memory(&self, input: &[u8], output: &mut [u8]) -> Result<(), Error> {
+        // Older stored kernels do not override this. Bucket, cage and grid kernels read a block out
+        // of order, which is slow unless it has first been read into the cache in order.
+        if shape(self.family()).is_some() && input.len() < STREAMING_BYTES {
+            crate::primitives::common::warm(input);
+        }
         self.hash_blocks(input, output)
     }
 

@@ -92,6 +92,9 @@ fn stored_kernels_still_compile_and_mean_the_same() {
         hash.hash(&block, &mut result).unwrap();
         assert_eq!(*hash.family(), family(notation));
         assert_eq!(result, model(hash.family()).keyed(&KEY)(&block));
+        let mut from_memory = vec![0; result.len()];
+        hash.hash_blocks_from_memory(&block, &mut from_memory).unwrap();
+        assert_eq!(from_memory, result);
     }
     check(stored::Cage::new(), "cage(word_bits = 128, degree = 4)");
     check(stored::Nh::new(&KEY), "nh(words = 16, passes = 2)");

@@ -14,7 +14,7 @@ pub mod bound {
 
 pub mod error {
     pub use crate::error::{counter_length, mac_key_length, tag_length};
-    pub use crate::error::{key_length, message_too_long, nonce_length, require, salt_length};
+    pub use crate::error::{message_too_long, nonce_length, require, salt_length};
 }
 
 pub mod expand {
@@ -33,7 +33,7 @@ pub mod primitives {
 }
 
 pub mod salts {
-    pub use crate::salts::{polynomial_bound, theorem_1};
+    pub use crate::salts::{encrypted_hash_bound, polynomial_bound};
 }
 
 pub mod secret {

@@ -22,6 +22,9 @@ extern crate alloc;
 #[cfg(any(test, feature = "std"))]
 extern crate std;
 
+#[macro_use]
+mod secret;
+
 mod arch;
 mod backend;
 mod bound;
@@ -37,7 +40,6 @@ mod primitive_source;
 mod primitives;
 mod probability;
 mod salts;
-mod secret;
 mod table;
 
 #[doc(hidden)]
@@ -50,6 +52,7 @@ pub mod __internal;
 #[path = "support.rs"]
 pub mod __support;
 
+pub use arch::linear::Method;
 pub use backend::Backend;
 pub use bound::{Bound, Evidence, ForgeryBound, Universality, Usage};
 pub use error::Error;
@@ -61,7 +64,7 @@ pub use secret::Heap;
 pub use secret::{Inline, Storage};
 #[cfg(feature = "alloc")]
 pub use table::Incremental;
-pub use table::{Method, TableHash};
+pub use table::TableHash;
 
 use sealed::Sealed;
 

@@ -1,7 +1,7 @@
 //! Every named MAC against the reference model, on every back end, however the message is cut.
 
-use crate::KEY;
 use crate::guarded::{against_each_guard, at_offset};
+use crate::{KEY, assert_refused};
 use bucket_reference::{macs, stream::test_data};
 use bucket_runtime::digest::Mac as _;
 use bucket_runtime::*;
@@ -161,27 +161,19 @@ fn every_mac_matches_the_model() {
 
 #[test]
 fn generated_kernels_give_the_same_tags() {
-    let nonce = |bytes: &[u8]| Nonce::new(bytes).unwrap();
-    let bucket = |backend| {
-        tagger(
-            BucketMac::with_kernel(&KEY, BucketMacKernel::new().with_backend(backend).unwrap())
-                .unwrap(),
-            nonce,
-        )
-    };
-    let cage = |backend| {
-        tagger(
-            CageMac::with_kernel(&KEY, CageMacKernel::new().with_backend(backend).unwrap())
-                .unwrap(),
-            nonce,
-        )
-    };
-    for (name, make) in [("bucket-mac", &bucket as &dyn Fn(Backend) -> Tagger), ("cage-mac", &cage)]
-    {
-        let entry = MACS.iter().find(|entry| entry.name == name).unwrap();
-        let taggers: Vec<_> = Backend::available().map(make).collect();
-        assert_matches_model(entry, &KEY, &taggers, around(entry.boundaries));
+    macro_rules! check {
+        ($name:literal, $mac:ident, $kernel:ident) => {
+            let make = |backend| {
+                let mac = $mac::with_kernel(&KEY, $kernel::new().with_backend(backend).unwrap());
+                tagger(mac.unwrap(), |bytes| Nonce::new(bytes).unwrap())
+            };
+            let entry = MACS.iter().find(|entry| entry.name == $name).unwrap();
+            let taggers: Vec<_> = Backend::available().map(make).collect();
+            assert_matches_model(entry, &KEY, &taggers, around(entry.boundaries));
+        };
     }
+    check!("bucket-mac", BucketMac, BucketMacKernel);
+    check!("cage-mac", CageMac, CageMacKernel);
 }
 
 #[test]
@@ -379,7 +371,7 @@ fn nonces_and_salts_check_their_length() {
 #[test]
 fn the_toy_mac_refuses_long_messages() {
     let (mac, nonce) = (ToyMac::new(&KEY), Nonce::from(0));
-    assert!(mac.tag(&nonce, &[0; 4097]).unwrap_err().to_string().contains("limit of 4096 bytes"));
+    assert_refused(mac.tag(&nonce, &[0; 4097]), "limit of 4096 bytes");
     let mut stream = mac.stream(&nonce);
     stream.update(&[0; 4096]).unwrap();
     assert!(

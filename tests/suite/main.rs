@@ -11,8 +11,8 @@ mod large_types;
 mod macros;
 mod macs;
 mod messages;
-
 mod notation;
+mod observed;
 mod parts;
 mod primitives;
 mod samplers;
@@ -40,6 +40,13 @@ fn family(notation: &str) -> Family {
 
 fn model(family: &Family) -> Model {
     Model::new(&family.to_string())
+}
+
+/// `outcome` is an error, and its message contains `text`.
+#[track_caller]
+fn assert_refused<T>(outcome: Result<T, impl std::fmt::Display>, text: &str) {
+    let message = outcome.err().map(|error| error.to_string());
+    assert!(message.as_ref().is_some_and(|it| it.contains(text)), "{text}: {message:?}");
 }
 
 /// Says which back ends the other tests cover; `BUCKET_EXPECT_BACKENDS` makes that a check.

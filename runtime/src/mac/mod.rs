@@ -5,6 +5,7 @@ mod any;
 mod bucket;
 mod catalog;
 mod clnh;
+#[cfg(feature = "alloc")]
 mod dyn_mac;
 mod message;
 mod named;
@@ -15,6 +16,7 @@ mod signer;
 mod stateless;
 mod stream;
 mod tag;
+mod tagger;
 mod toy;
 mod tree;
 mod umac;
@@ -72,15 +74,15 @@ pub trait Authenticator: crate::Sealed + Send + Sync + Sized {
             return tag_by_streaming(self, nonce, parts);
         }
         let mut joined = Pending::<MAX_JOINED_BYTES>::default();
-        parts.iter().for_each(|part| joined.keep(part));
+        parts.iter().for_each(|part| joined.keep(MAX_JOINED_BYTES, part));
         self.tag(nonce, joined.rest())
     }
 
     /// The same tag as [`tag`](Self::tag), with the first level hashed on several threads.
     ///
-    /// It starts its own threads, up to as many as rayon's current pool has, so it works even when
-    /// that pool is busy or blocked. Below 2 MiB, and for a MAC that is inherently serial, it uses
-    /// only the calling thread.
+    /// The workers of rayon's current pool help if they are free, so it works even when that pool
+    /// is busy or blocked. Below 2 MiB, and for a MAC that is inherently serial, it uses only the
+    /// calling thread.
     #[cfg(feature = "rayon")]
     #[inline]
     fn par_tag(&self, nonce: &Self::Nonce, message: &[u8]) -> Self::Tag {

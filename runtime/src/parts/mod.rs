@@ -38,7 +38,7 @@
 //! ```
 
 mod annotated;
-mod blocks;
+pub(crate) mod blocks;
 mod blockwise;
 mod cascade;
 mod chain;
@@ -68,7 +68,7 @@ pub use poly::Poly128;
 pub use prf::{CbcMac, HmacSha1, HmacSha256, Prf};
 pub use prf_mac::PrfMac;
 pub(crate) use prf_mac::forgery_bound as prf_mac_bound;
-pub(crate) use probe::{KeyPredicate, agree, share_a_key};
+pub(crate) use probe::{KeyPredicate, same_key, share_a_key};
 pub use stateless::{HashThenEncrypt, IndexedSaltMac, SaltedMac};
 pub use strong::Strong;
 #[cfg(feature = "rayon")]
@@ -78,7 +78,6 @@ pub use two_level::TwoLevel;
 pub(crate) use wegman_carter::forgery_bound as wegman_carter_bound;
 pub use wegman_carter::{CallerPad, PadSource, WegmanCarter};
 
-use crate::bound::BoundFields;
 use crate::{AdditiveUniversal, BlockHash, Bound, Guarantee, XorUniversal};
 
 /// A guarantee about the difference of two hashes, not only about collisions. Adding a pad, a salt
@@ -106,17 +105,13 @@ pub(crate) mod sealed {
         /// Whether `predicate` holds for any keyed hash inside.
         fn any_key(&self, predicate: KeyPredicate<'_>) -> bool;
 
-        fn compress_blocks(&self, input: &[u8], output: &mut [u8]) {
+        /// `from_memory` says that the blocks are a piece of an input that is too long for the cache.
+        fn compress_blocks(&self, input: &[u8], output: &mut [u8], _from_memory: bool) {
             for (block, result) in
                 input.chunks(self.block_bytes()).zip(output.chunks_mut(self.result_bytes()))
             {
                 self.compress_padded(block, result);
             }
-        }
-
-        /// Whether a block is read out of order, which is slow unless it is in the cache.
-        fn reads_out_of_order(&self) -> bool {
-            false
         }
     }
 }
@@ -132,14 +127,10 @@ impl<H: BlockHash> sealed::Compression for H {
         self.output_bytes()
     }
 
-    #[inline]
-    fn reads_out_of_order(&self) -> bool {
-        bucket_core::__internal::family::shape(self.family()).is_some()
-    }
-
     fn collision_bound(&self) -> Bound {
-        BoundFields { kind: crate::Universality::Collision, ..BoundFields::of(self.bound()) }
-            .build()
+        let mut bound = self.bound();
+        bound.kind = crate::Universality::Collision;
+        bound
     }
 
     fn any_key(&self, predicate: KeyPredicate<'_>) -> bool {
@@ -147,8 +138,12 @@ impl<H: BlockHash> sealed::Compression for H {
     }
 
     #[inline]
-    fn compress_blocks(&self, input: &[u8], output: &mut [u8]) {
-        self.hash_blocks(input, output).expect("the parts pass whole blocks");
+    fn compress_blocks(&self, input: &[u8], output: &mut [u8], from_memory: bool) {
+        let outcome = match from_memory {
+            true => self.hash_blocks_from_memory(input, output),
+            false => self.hash_blocks(input, output),
+        };
+        outcome.expect("the parts pass whole blocks");
     }
 
     #[inline]

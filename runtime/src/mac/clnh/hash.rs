@@ -15,14 +15,14 @@
 
 use super::field::{Element, Factor, Sum};
 use super::progress::{Progress, STRIPE};
-use crate::arch::{AesBlock, AnyMultiplier, Multiplier, dispatch};
+use crate::arch::{AnyMultiplier, Multiplier, dispatch};
 use crate::backend::Supported;
 use crate::bound::BoundFields;
 use crate::cipher::Aes;
 use crate::expand::KeyStream;
 use crate::parts::Pending;
 use crate::primitives::common::{array, opaque};
-use crate::{Bound, Evidence, Inline, Probability, Tag, Universality};
+use crate::{Bound, Evidence, Inline, Probability, Universality};
 
 const BLOCK: usize = 8192;
 /// The kernel can be suspended after any multiple of this many bytes.
@@ -61,7 +61,7 @@ impl ClnhHash {
 
     /// Reads kₑ, r, s and t from `subkeys`, in that order.
     #[inline(always)]
-    pub(crate) fn draw(subkeys: &mut KeyStream, backend: Supported) -> Self {
+    pub(crate) fn from_subkeys(subkeys: &mut KeyStream, backend: Supported) -> Self {
         let bytes = subkeys.array::<64>();
         let [expansion_key, r, s, t] = bytes.as_chunks().0 else { unreachable!() };
         Self::new(expansion_key, [r, s, t], backend)
@@ -156,41 +156,17 @@ impl ClnhHash {
     #[inline]
     fn hash_short(&self, input: &[u8], length: u64) -> Element {
         if length == 0 {
-            return [0; 16];
-        }
-        dispatch!(self.multiplier, input, move |cpu, input| {
-            self.one_block_with::<2>(cpu, input, length)
-        })
-    }
-
-    /// The tag `cipher`(H ⊕ `pad()`) of a whole message.
-    ///
-    /// Each range of short lengths gets its own function with `one_block_with` and AES inlined, so
-    /// the optimiser can remove the code for other lengths. `A`, `B` and `C` are the
-    /// [`SITE`](Multiplier::absorb) numbers of those three copies. Each caller must pass numbers
-    /// that are used nowhere else, so that every copy has one call site and is inlined.
-    #[inline(always)]
-    pub(super) fn tag<const A: usize, const B: usize, const C: usize>(
-        &self,
-        cipher: &Aes,
-        pad: impl FnOnce() -> AesBlock,
-        message: &[u8],
-    ) -> Tag<16> {
-        // The pad is always computed first, so that the CPU works on it while it hashes.
-        match message.len() {
-            // The shortest length that needs no padding.
-            64 => dispatch!(self.multiplier, message, move |cpu, message| {
-                encrypt(cipher, pad(), self.one_block_with::<A>(cpu, &message[..64], 64))
-            }),
-            1..STRIPE => dispatch!(self.multiplier, message, move |cpu, message| {
-                assert!((1..STRIPE).contains(&message.len()));
-                encrypt(cipher, pad(), self.one_block_with::<B>(cpu, message, message.len() as u64))
-            }),
-            STRIPE..GROUP => dispatch!(self.multiplier, message, move |cpu, message| {
-                assert!((STRIPE..GROUP).contains(&message.len()));
-                encrypt(cipher, pad(), self.one_block_with::<C>(cpu, message, message.len() as u64))
-            }),
-            _ => encrypt(cipher, pad(), self.hash(message)),
+            [0; 16]
+        } else if input.len() < STRIPE {
+            // This copy has none of the kernel's loops, which saves about 15% on such messages.
+            dispatch!(self.multiplier, input, move |cpu, input| {
+                assert!(input.len() < STRIPE);
+                self.one_block_with::<2>(cpu, input, length)
+            })
+        } else {
+            dispatch!(self.multiplier, input, move |cpu, input| {
+                self.one_block_with::<3>(cpu, input, length)
+            })
         }
     }
 
@@ -266,10 +242,4 @@ impl ClnhHash {
         });
         self.update(state, tail);
     }
-}
-
-/// `cipher`(`hash` ⊕ `pad`).
-#[inline(always)]
-pub(super) fn encrypt(cipher: &Aes, pad: AesBlock, hash: Element) -> Tag<16> {
-    Tag::from(cipher.encrypt(pad.xor(AesBlock::new(hash))).to_bytes())
 }

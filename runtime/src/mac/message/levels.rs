@@ -9,13 +9,13 @@
 //! useful. So if such a family has at most 4096 buckets, a middle level of integer NH first reduces
 //! each 1024 bytes of a result to 16. A tail of at least 128 bytes is reduced in the same way.
 
-use super::scratch::{MAX_ON_STACK, with_scratch};
 use crate::backend::Supported;
-use crate::bound::BoundFields;
 use crate::expand::KeyStream;
 use crate::kernels::Umac64Nh;
 use crate::mac::clnh::{ClnhHash, ClnhState};
-use crate::{Backend, BlockHash, Bound, Error, Evidence, Family, Inline};
+use crate::parts::sealed::Compression;
+use crate::scratch::with_scratch;
+use crate::{Backend, BlockHash, Bound, Evidence, Family, Inline};
 use bucket_core::__internal::family::{STREAMING_BYTES, shape};
 
 /// The middle level hashes pieces of this length.
@@ -26,19 +26,18 @@ const SHORTEST_TAIL_FOR_NH: usize = 128;
 /// A family with more buckets than this skips the middle level. Its own bound approaches 2^-64, so
 /// adding the middle level's 2^-64 would noticeably weaken it.
 const MAX_BUCKETS_FOR_NH: usize = 4096;
+/// With an allocator, longer results go on the heap. This is also the size of a typical L1 cache.
+const MAX_ON_STACK: usize = 32 << 10;
 
 /// What the levels need of a kernel. As a trait object, it keeps the code below from being
 /// compiled again for every kernel.
 pub(super) trait Kernel: Sync {
-    fn run(&self, blocks: &[u8], results: &mut [u8], from_memory: bool) -> Result<(), Error>;
+    fn run(&self, blocks: &[u8], results: &mut [u8], from_memory: bool);
 }
 
 impl<H: BlockHash> Kernel for H {
-    fn run(&self, blocks: &[u8], results: &mut [u8], from_memory: bool) -> Result<(), Error> {
-        match from_memory {
-            true => self.hash_blocks_from_memory(blocks, results),
-            false => self.hash_blocks(blocks, results),
-        }
+    fn run(&self, blocks: &[u8], results: &mut [u8], from_memory: bool) {
+        self.compress_blocks(blocks, results, from_memory);
     }
 }
 
@@ -65,7 +64,7 @@ impl Levels {
         backend: Supported,
     ) -> Self {
         Self {
-            last: ClnhHash::draw(subkeys, backend),
+            last: ClnhHash::from_subkeys(subkeys, backend),
             middle: Umac64Nh::new(&subkeys.array(), backend),
             has_middle: shape(family).is_some_and(|shape| shape.buckets <= MAX_BUCKETS_FOR_NH),
             block: family.input_bytes(),
@@ -130,12 +129,10 @@ impl Levels {
         // A shorter message can have a longer tail, so count the longest one.
         let tail = message_bytes.min(self.block as u64 - 1);
         let last_input = blocks.saturating_mul(self.bytes_per_block() as u64).saturating_add(tail);
-        let mut bound = BoundFields {
-            source: "docs/messages.md",
-            conditions: "any two lengths; the kernel's key and the subkeys are uniform, \
-                         independent and secret",
-            ..BoundFields::of(ClnhHash::bound(last_input))
-        };
+        let mut bound = ClnhHash::bound(last_input);
+        bound.source = "docs/messages.md";
+        bound.conditions = "any two lengths; the kernel's key and the subkeys are uniform, \
+                            independent and secret";
         let mut add = |level: Bound| {
             bound.epsilon = bound.epsilon.or(level.epsilon);
             bound.evidence = Evidence::max(bound.evidence, level.evidence);
@@ -146,7 +143,7 @@ impl Levels {
         if self.has_middle && (blocks > 0 || self.shrinks_tail(tail as usize)) {
             add(self.middle.bound());
         }
-        bound.build()
+        bound
     }
 
     /// Passes H's input for whole blocks to `output`, in pieces.
@@ -161,10 +158,10 @@ impl Levels {
             return;
         }
         let blocks_per_call = self.blocks_per_call.min(blocks.len() / self.block);
-        with_scratch(blocks_per_call * self.result, &mut |scratch| {
+        with_scratch(blocks_per_call * self.result, MAX_ON_STACK, &mut |scratch| {
             for batch in blocks.chunks(blocks_per_call * self.block) {
                 let results = &mut scratch[..batch.len() / self.block * self.result];
-                kernel.run(batch, results, from_memory).expect("a kernel takes whole blocks");
+                kernel.run(batch, results, from_memory);
                 if self.has_middle {
                     results.chunks(self.result).for_each(|result| self.shrink(result, output));
                 } else {

@@ -59,7 +59,7 @@ impl Probability {
     /// This bound times 2^`times`.
     #[doc(hidden)]
     #[must_use]
-    pub fn doubled(self, times: f64) -> Self {
+    pub fn times_power_of_two(self, times: f64) -> Self {
         Self::from_log2(self.log2 + times + SLACK)
     }
 

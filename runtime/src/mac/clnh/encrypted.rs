@@ -54,7 +54,7 @@ impl LastStep for DigestCipher {
     /// (q² + f)·ε·δ(520) after q tags and f attempts.
     fn forgery_bound(hash: Bound, usage: &Usage) -> ForgeryBound {
         let mut bound = crate::salts::encrypted_hash_bound(hash, hash.epsilon, usage);
-        bound.probability = bound.probability.doubled(permutation_cost(520.0));
+        bound.probability = bound.probability.times_power_of_two(permutation_cost(520.0));
         bound.source = "docs/clnh.md, after Dodis and Pietrzak 2007, Proposition 1";
         bound.conditions = "tags are not truncated. Add the advantages against ChaCha20 as a \
                             pseudorandom function and against AES-128 as a permutation; the \

@@ -145,7 +145,7 @@ impl LastStep for TagCipher {
     fn forgery_bound(hash: Bound, usage: &Usage) -> ForgeryBound {
         let cost = permutation_cost(usage.tags as f64 + 1.0) + permutation_cost(520.0);
         ForgeryFields {
-            probability: hash.epsilon.times(usage.attempts.into()).doubled(cost),
+            probability: hash.epsilon.times(usage.attempts.into()).times_power_of_two(cost),
             hash,
             evidence: hash.evidence.max(Evidence::Argued),
             source: "docs/clnh.md, after Bernstein 2005",

@@ -207,8 +207,9 @@ impl<K: Fused, const LANES: usize, const TAG: usize> Authenticator for Umac<K, L
         let blocks = (usage.queries() + 128) as f64;
         let ideal = hash.epsilon.times(usage.attempts.into());
         ForgeryFields {
-            probability: ideal
-                .doubled((blocks / (1u128 << 64) as f64) * (blocks / (1u128 << 64) as f64)),
+            probability: ideal.times_power_of_two(
+                (blocks / (1u128 << 64) as f64) * (blocks / (1u128 << 64) as f64),
+            ),
             hash,
             evidence: hash.evidence,
             source: "RFC 4418; for AES as a permutation, docs/bounds.md",

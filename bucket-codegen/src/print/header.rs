@@ -34,7 +34,7 @@ impl Printer<'_> {
         text.lines(&self.key_id.map(|id| format!("// Key id: {id}")).unwrap_or_default());
         text.lines(if modules.is_empty() { "" } else { "// Operations:" });
         for module in modules {
-            text.line(&format!("//   {:<10} {}", module.name(), module.facts.operations));
+            text.line(&format!("//   {:<10} {}", module.name(), module.summary.operations));
         }
         text.line("");
     }

@@ -10,7 +10,7 @@
 //! group, a quarter of a group, and so on. So each run starts at a multiple of its own length, and
 //! the weights are constants everywhere except at the end of a group and in the last, partial stripe.
 
-use super::{Facts, Schedule};
+use super::{Schedule, Summary};
 use crate::isa::{CACHE_LINE, Isa, L2_BYTES, Specialty};
 use bucket_core::__generator::Clnh;
 use std::ops::Range;
@@ -96,7 +96,7 @@ pub(crate) struct Code {
 }
 
 /// The code for `isa`, or for plain integers; `None` if `isa` cannot multiply without carries.
-pub(super) fn schedule(clnh: &Clnh, isa: Option<&Isa>) -> Option<(super::Code, Facts)> {
+pub(super) fn schedule(clnh: &Clnh, isa: Option<&Isa>) -> Option<(super::Code, Summary)> {
     if isa.is_some_and(|isa| isa.specialty != Some(Specialty::Carryless)) {
         return None;
     }
@@ -119,16 +119,16 @@ pub(super) fn schedule(clnh: &Clnh, isa: Option<&Isa>) -> Option<(super::Code, F
         remainders: (0..levels).rev().map(|level| scheduler.remainder(1 << level)).collect(),
         endings: scheduler.endings(),
     };
-    let facts = facts(clnh, &code, scheduler.vector_bytes, isa);
-    Some((super::Code::Carryless(code), facts))
+    let summary = summary(clnh, &code, scheduler.vector_bytes, isa);
+    Some((super::Code::Carryless(code), summary))
 }
 
-fn facts(clnh: &Clnh, code: &Code, vector_bytes: usize, isa: Option<&Isa>) -> Facts {
+fn summary(clnh: &Clnh, code: &Code, vector_bytes: usize, isa: Option<&Isa>) -> Summary {
     let (stripes, columns) = (code.group.stripes, STRIPE / vector_bytes);
     let products = clnh.products() * LANE / vector_bytes;
     // Registers hold the sum and two products. The chain code also needs a stripe and Q's parts.
     let wanted = 3 + if code.chained { columns + 2 + code.deferred.len() } else { 0 };
-    Facts {
+    Summary {
         schedule: Schedule::Unrolled,
         reason: format!(
             "it is the family's only one; here, a loop over {} bytes at a time",

@@ -45,7 +45,7 @@ pub(crate) struct Module {
     /// `None` for portable code.
     pub(crate) isa: Option<&'static Isa>,
     pub(crate) code: Code,
-    pub(crate) facts: Facts,
+    pub(crate) summary: Summary,
 }
 
 pub(crate) enum Code {
@@ -56,7 +56,7 @@ pub(crate) enum Code {
 }
 
 /// What the scheduler chose and what that costs, for the report.
-pub(crate) struct Facts {
+pub(crate) struct Summary {
     pub(crate) schedule: Schedule,
     pub(crate) reason: String,
     /// The estimated cost of each schedule that was considered.
@@ -102,8 +102,8 @@ impl Scheduled {
                 let chosen = choose(backends, |isa| multiply::choose_step(steps, isa));
                 let layout = KeyLayout::new(chosen.iter().flat_map(|(_, step)| &step.streams));
                 let module = |(isa, step)| {
-                    let (code, facts) = multiply::schedule(family, step, isa, &layout, may_batch);
-                    Module { isa, code, facts }
+                    let (code, summary) = multiply::schedule(family, step, isa, &layout, may_batch);
+                    Module { isa, code, summary }
                 };
                 let modules = chosen.into_iter().map(module).collect();
                 (Key::in_table(layout.copies, material), modules)
@@ -171,9 +171,9 @@ impl Module {
 /// A module for each instruction set that [`choose`] selects.
 fn modules(
     backends: &[Backend],
-    schedule: impl Fn(Option<&'static Isa>) -> Option<(Code, Facts)>,
+    schedule: impl Fn(Option<&'static Isa>) -> Option<(Code, Summary)>,
 ) -> Vec<Module> {
-    let module = |(isa, (code, facts))| Module { isa, code, facts };
+    let module = |(isa, (code, summary))| Module { isa, code, summary };
     choose(backends, schedule).into_iter().map(module).collect()
 }
 

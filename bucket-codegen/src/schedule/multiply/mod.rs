@@ -8,14 +8,14 @@
 //! here rest on estimates of how many it will need.
 
 mod batch;
-mod facts;
 mod loops;
 mod registers;
+mod summary;
 
 pub(crate) use loops::{BlockLayout, Body, Call, GroupLoop};
 pub(crate) use registers::KeyLoads;
 
-use super::{Facts, KeyLayout, table_bytes};
+use super::{KeyLayout, Summary, table_bytes};
 use crate::isa::{Isa, L1_BYTES, L2_BYTES, Primitive, Specialty};
 use crate::lower::{Operation, RunOrder, Step, Width};
 use bucket_core::Family;
@@ -106,7 +106,7 @@ pub(super) fn schedule(
     isa: Option<&Isa>,
     layout: &KeyLayout,
     may_batch: bool,
-) -> (super::Code, Facts) {
+) -> (super::Code, Summary) {
     let (block_bytes, stream_starts) = (family.input_bytes(), layout.starts(&step.streams));
     let prefetches = isa.is_some_and(|isa| isa.prefetches);
     let routine = |blocks: usize, step: Step, prefetch: Option<Prefetch>| {
@@ -143,8 +143,8 @@ pub(super) fn schedule(
         short,
         delays_results: block_bytes < PAGE_BYTES,
     };
-    let facts = facts::facts(&code, isa);
-    (super::Code::Multiply(Box::new(code)), facts)
+    let summary = summary::summary(&code, isa);
+    (super::Code::Multiply(Box::new(code)), summary)
 }
 
 impl Code {

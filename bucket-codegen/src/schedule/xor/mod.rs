@@ -32,7 +32,7 @@ pub(crate) use code::{Buffer, Cache, Form, Function, Operand, VectorCode, Walk};
 pub(crate) use instructions::{Instruction, PrefetchBase};
 pub(crate) use portable::{Fetch, PortableCode, Statement};
 
-use super::{Code, Facts, Schedule};
+use super::{Code, Schedule, Summary};
 use crate::isa::{Assembly, Isa};
 use crate::lower::Graph;
 use bucket_core::__generator::Shape;
@@ -57,10 +57,10 @@ pub(super) fn schedule(
     isa: Option<&'static Isa>,
     schedules: &[Schedule],
     may_be_unsafe: bool,
-) -> Option<(Code, Facts)> {
+) -> Option<(Code, Summary)> {
     let Some(isa) = isa else {
-        let (code, facts) = portable::schedule(graph, schedules, may_be_unsafe);
-        return Some((Code::PortableXor(code), facts));
+        let (code, summary) = portable::schedule(graph, schedules, may_be_unsafe);
+        return Some((Code::PortableXor(code), summary));
     };
     let (shape, assembly) = (graph.shape, isa.assembly.as_ref()?);
     let is_forced = schedules.len() == 1;
@@ -95,7 +95,7 @@ pub(super) fn schedule(
         reason += &format!("; input from memory takes {}", from_memory.schedule);
     }
     let instructions = || code.in_cache.functions.iter().flat_map(|it| &it.instructions);
-    let facts = Facts {
+    let summary = Summary {
         schedule: in_cache.schedule,
         reason,
         costs,
@@ -105,7 +105,7 @@ pub(super) fn schedule(
         allocates_registers: true,
         code_bytes: code_bytes(instructions(), assembly),
     };
-    Some((Code::VectorXor(code), facts))
+    Some((Code::VectorXor(code), summary))
 }
 
 /// The operation counts, for the kernel's header and its report.

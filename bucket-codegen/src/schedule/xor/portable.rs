@@ -9,7 +9,7 @@
 use super::form::FAR_PREFETCH_BYTES;
 use crate::isa::CACHE_LINE;
 use crate::lower::Graph;
-use crate::schedule::{Facts, Schedule};
+use crate::schedule::{Schedule, Summary};
 use bucket_core::__generator::{NEAR_PREFETCH_BYTES, Shape};
 
 /// The statements in one function. Small functions compile quickly and keep unoptimised stack
@@ -60,7 +60,7 @@ pub(super) fn schedule(
     graph: &Graph,
     schedules: &[Schedule],
     may_be_unsafe: bool,
-) -> (PortableCode, Facts) {
+) -> (PortableCode, Summary) {
     let shape = graph.shape;
     let (block, lane_bytes) = (shape.words * shape.word_bytes, shape.word_bytes.min(LANE_BYTES));
     let (xors, is_wide) = (shape.words * shape.fan_out, shape.word_bytes > lane_bytes);
@@ -96,7 +96,7 @@ pub(super) fn schedule(
         (true, false) => "",
     };
     let (stores, bits) = (shape.buckets + spills, 8 * shape.word_bytes);
-    let facts = Facts {
+    let summary = Summary {
         schedule,
         reason: format!("{reason}{table_use}"),
         costs: Vec::new(),
@@ -108,7 +108,7 @@ pub(super) fn schedule(
         allocates_registers: false,
         code_bytes: if has_parts { (loads + stores) * INSTRUCTION_BYTES } else { 2 * xors },
     };
-    (code, facts)
+    (code, summary)
 }
 
 /// Clears all buckets, and then XORs each word into its buckets.

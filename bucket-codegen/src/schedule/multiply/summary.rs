@@ -4,10 +4,10 @@ use super::loops::FixedLoop;
 use super::registers::{kept_keys, most_live_values};
 use super::{BlockLayout, Code, Routine};
 use crate::isa::Isa;
-use crate::schedule::{Facts, Schedule};
+use crate::schedule::{Schedule, Summary};
 
 /// The counts describe the routine that hashes most blocks, which is the batch if there is one.
-pub(super) fn facts(code: &Code, isa: Option<&Isa>) -> Facts {
+pub(super) fn summary(code: &Code, isa: Option<&Isa>) -> Summary {
     let batch = code.batch.as_ref().map(|batch| &batch.routine);
     let main = batch.unwrap_or(&code.single);
     let Routine { blocks, step, key_loads, whole, .. } = main;
@@ -37,7 +37,7 @@ pub(super) fn facts(code: &Code, isa: Option<&Isa>) -> Facts {
         .map(|count| (count * step.count).div_ceil(*blocks));
     let bits = 8 * step.load_bytes();
     let instructions: usize = batch.into_iter().chain([&code.single]).map(instructions).sum();
-    Facts {
+    Summary {
         schedule: Schedule::Unrolled,
         reason: format!("it is the family's only one; here, {layout}{together}"),
         costs: Vec::new(),

@@ -9,6 +9,7 @@ use super::inner_product::InnerProduct;
 use super::polynomial::{self, PolynomialKey, Polynomials, SHORT_CHUNKS, reduce_64};
 use crate::Tag;
 use crate::kernels::{Fused, KeyTable};
+use crate::primitives::common::prefetch_lines;
 use core::marker::PhantomData;
 
 /// The message bytes that layer 1 hashes at a time.
@@ -16,6 +17,8 @@ pub(super) const CHUNK: usize = 1024;
 /// After this many chunks, a stream's pieces are assumed to be parts of a buffer that is too long
 /// for the L1 cache, so the kernel prefetches what follows them.
 const UNCACHED_CHUNKS: u64 = 64;
+/// How far ahead the chunks beyond the first 16 MiB are prefetched.
+const PREFETCH_DISTANCE: usize = 4096;
 
 /// The keys of the first `LANES` lanes of a UMAC key, which give `TAG` bytes. `K` is the NH kernel
 /// with that many passes.
@@ -123,34 +126,31 @@ impl<'a, K: Fused, const LANES: usize, const TAG: usize> Uhash<'a, K, LANES, TAG
             self.absorb_chunks(polynomials, chunks);
             return self.finish(polynomials, pad, rest);
         }
-        // Moving the sums would reload them as one vector, which stalls on their separate stores.
-        let sums = &self.absorb_short([1; LANES], false, chunks);
-        if rest.is_empty() {
-            return seal(self.inner_products, |lane| reduce_64(sums[lane]).into(), pad);
+        let mut sums = self.absorb_short([1; LANES], false, chunks);
+        if !rest.is_empty() {
+            sums = polynomial::step_short(self.polynomials, sums, self.layer_1(rest));
         }
-        K::map_padded(
-            self.nh,
-            rest,
-            #[inline(always)]
-            move |result| {
-                let values = with_length(result.as_ref(), rest.len());
-                let sums = polynomial::step_short(self.polynomials, *sums, values);
-                seal(self.inner_products, |lane| reduce_64(sums[lane]).into(), pad)
-            },
-        )
+        seal(self.inner_products, |lane| reduce_64(sums[lane]).into(), pad)
+    }
+
+    /// Layer 1's values for one chunk, which may be short.
+    #[inline(never)]
+    fn layer_1(&self, chunk: &[u8]) -> [u64; LANES] {
+        K::map_padded(self.nh, chunk, |result| with_length(result.as_ref(), chunk.len()))
     }
 
     /// Layers 1 and 2 of whole chunks.
     pub(super) fn absorb_chunks(self, polynomials: &mut Polynomials<LANES>, chunks: &[u8]) {
-        // The first chunk's own value matters if it stays the only one, and `absorb_each` keeps it.
+        // The first chunk's own value matters if it stays the only one, and `absorb` keeps it.
         let may_stay_alone = polynomials.is_empty() && chunks.len() == CHUNK;
         let room = if may_stay_alone { 0 } else { polynomials.short_room() * CHUNK };
         let (short, long) = chunks.split_at(chunks.len().min(room));
         let is_long = polynomials.chunks() >= UNCACHED_CHUNKS;
         polynomials
             .absorb_short(short.len() / CHUNK, |sums| self.absorb_short(sums, is_long, short));
-        if !long.is_empty() {
-            self.absorb_each(polynomials, long);
+        for chunk in long.chunks(CHUNK) {
+            prefetch_lines(chunk, PREFETCH_DISTANCE, CHUNK);
+            polynomials.absorb(self.polynomials, self.layer_1(chunk));
         }
     }
 
@@ -170,23 +170,6 @@ impl<'a, K: Fused, const LANES: usize, const TAG: usize> Uhash<'a, K, LANES, TAG
         )
     }
 
-    /// Layers 1 and 2 of whole chunks, with either polynomial.
-    #[inline(never)]
-    fn absorb_each(&self, polynomials: &mut Polynomials<LANES>, chunks: &[u8]) {
-        let keys = self.polynomials;
-        K::fold_blocks(
-            self.nh,
-            true,
-            chunks,
-            polynomials,
-            #[inline(always)]
-            move |polynomials, result| {
-                polynomials.absorb(keys, with_length(result.as_ref(), CHUNK));
-                polynomials
-            },
-        );
-    }
-
     /// The hash of the chunks in `polynomials` and then `rest`, XORed with the pad. `rest` is no
     /// longer than a chunk.
     #[inline]
@@ -197,9 +180,7 @@ impl<'a, K: Fused, const LANES: usize, const TAG: usize> Uhash<'a, K, LANES, TAG
         rest: &[u8],
     ) -> Tag<TAG> {
         if !rest.is_empty() || polynomials.is_empty() {
-            let values =
-                K::map_padded(self.nh, rest, |result| with_length(result.as_ref(), rest.len()));
-            polynomials.absorb(self.polynomials, values);
+            polynomials.absorb(self.polynomials, self.layer_1(rest));
         }
         seal(self.inner_products, |lane| polynomials.finish(&self.polynomials[lane], lane), pad)
     }

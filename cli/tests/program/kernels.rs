@@ -140,7 +140,9 @@ fn compare_times_every_form_on_its_vector_path() {
     assert!(matches!(marked[..], [(only, _)] if only["form"] == "generated"), "{marked:?}");
 
     // On plain integers every schedule gives the same code, and still only one is marked.
-    let report = folder.run("compare cage(degree=4) --backend portable --bytes 1 --json").json();
+    let run = folder.run("compare cage(degree=4) --backend portable --bytes 1 --json");
+    assert_eq!(run.errors.contains("debug build"), cfg!(debug_assertions), "{}", run.errors);
+    let report = run.json();
     assert_eq!(report["families"][0]["timed_bytes"], 51 * 4);
     let contenders = report["families"][0]["contenders"].as_array().unwrap();
     let kernel = bucket_codegen::Kernel::new("cage(degree=4)").seed(&KEY).portable();

@@ -5,7 +5,7 @@ mod measure;
 
 pub(super) use measure::{Comparison, Setting};
 
-use crate::failure::Outcome;
+use crate::failure::{Outcome, warn};
 use crate::output::{counted, print, print_json, row, table};
 use bucket_codegen::parse_family;
 use contenders::Form;
@@ -32,6 +32,12 @@ impl Compare {
     pub(crate) fn run(&self) -> Outcome {
         let families =
             self.families.iter().map(|text| parse_family(text)).collect::<Result<Vec<_>, _>>()?;
+        if cfg!(debug_assertions) {
+            warn(
+                "this is a debug build, in which table-driven hashes are unfairly slow; \
+                 build the CLI with `--release` for true ratios",
+            );
+        }
         let comparisons = Comparison::of(&families, &self.setting)?;
         if self.json {
             return print_json(

@@ -35,11 +35,11 @@ pub(crate) fn visibility(text: &str) -> Result<String, Error> {
 
 fn is_name(text: &str) -> bool {
     let word = text.strip_prefix("r#").unwrap_or(text);
+    let is_reserved_even_if_raw = matches!(word, "_" | "Self" | "crate" | "self" | "super");
     word.starts_with(|first: char| first.is_alphabetic() || first == '_')
         && word.chars().all(|letter| letter.is_alphanumeric() || letter == '_')
         && !KEYWORDS.split(' ').any(|keyword| keyword == text)
-// These keywords are not names even with `r#`.
-&& !matches!(word, "_" | "Self" | "crate" | "self" | "super")
+        && !is_reserved_even_if_raw
 }
 
 fn is_path(text: &str) -> bool {

@@ -5,7 +5,7 @@ use std::error::Error;
 use std::{env, fs, path::PathBuf};
 
 /// Between them they reach every printer and every primitive.
-const FAMILIES: [&str; 12] = [
+const FAMILIES: [&str; 13] = [
     "cage(word_bits = 512, degree = 4)",
     "bucket(words = 20, buckets = 32)",
     "nh(words = 1024, stride = 2, endian = big)",
@@ -18,6 +18,7 @@ const FAMILIES: [&str; 12] = [
     "square(variant = star, elements = 3, strong = true)",
     "square(variant = e, word_bits = 64, elements = 2, strong = true)",
     "mmh(variant = star, words = 3)",
+    "nh(word_bits = 16, words = 96, signed = true)",
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -100,7 +100,9 @@ impl KeyTable {
                     table.push(16 * digit(high)? + digit(low)?);
                     text.rest = rest;
                 }
-                [b'\\', b'\n', rest @ ..] => text.rest = rest.trim_ascii_start(),
+                [b'\\', b'\n', rest @ ..] => {
+                    text.rest = &rest[rest.iter().take_while(|&&byte| byte == b' ').count()..];
+                }
                 _ => return text.exactly("\");").map(|()| Self::Baked(table)).or(Err(NOT_HEX)),
             }
         }

@@ -172,8 +172,8 @@ pub fn keep_lanes(value: Vector, count: usize) -> Vector {
 pub fn unzip_crossed(first: Vector, second: Vector, run: usize) -> (Vector, Vector) {
     core::debug_assert_eq!(run, 2);
     let swap = _mm_setr_epi8(2, 3, 0, 1, 6, 7, 4, 5, 10, 11, 8, 9, 14, 15, 12, 13);
-    // If the optimiser can see this order, it uses two shuffles in place of one.
     let mut swap = _mm256_broadcastsi128_si256(swap);
+    // If the optimiser can see the order, it uses two shuffles in place of one, so hide it.
     // SAFETY: the assembly is a comment.
     unsafe {
         core::arch::asm!("/* {0} */", inout(ymm_reg) swap, options(pure, nomem, nostack, preserves_flags))

@@ -36,9 +36,9 @@ pub fn reduce<const WORDS: usize>(columns: &[u64], excess: u8, output: &mut [u8]
 pub fn reduce_total(total: u64, excess: u8, output: &mut [u8]) {
     // 2^32 ≡ −excess, so the high word can be folded into the low one. The first fold also adds a
     // multiple of the prime, to stay positive. The second leaves a value between −2^17 and 2^32.
-    let (excess, low) = (u64::from(excess), |value: u64| value & 0xffff_ffff);
-    let once = low(total) + excess * low(!total >> 32) + excess * (excess + 1);
-    let twice = low(once).wrapping_sub(excess * (once >> 32));
+    let (excess, mask) = (u64::from(excess), 0xffff_ffff);
+    let once = (total & mask) + excess * (!total >> 32) + excess * (excess + 1);
+    let twice = (once & mask).wrapping_sub(excess * (once >> 32));
     // A negative value needs the prime added, and modulo 2^32 that is `excess`.
     let residue = twice.wrapping_add(excess & (twice >> 32));
     output.copy_from_slice(&(residue as u32).to_le_bytes());

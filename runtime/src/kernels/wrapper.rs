@@ -1,14 +1,15 @@
 //! The code that the generated kernels share.
 //!
 //! Each kernel has a module for every instruction set, and a macro `dispatch!` that calls into the
-//! fastest one allowed. A module has `whole_block`, and for NH also `short_block`. Those functions are
-//! made of calls of `step`. Its parameters `F` and `SITE` give each call its own copy, which the optimiser
-//! always inlines. Unlike `inline(always)`, that keeps stack frames small in unoptimised builds.
+//! fastest one allowed. A module has `whole_block`, and for NH also `short_block`. Those functions
+//! are made of calls of `step`, whose parameters `F` and `SITE` give each call its own copy. The
+//! optimiser always inlines such a copy. Unlike `inline(always)`, that keeps stack frames small in
+//! unoptimised builds.
 
 /// A module's entry points, compiled with its `target_feature`.
 ///
 /// With `delayed`, each block's result is passed on one block late, so that the MAC's next layer need
-/// not wait for the totals. The number after it is the bytes of the message for each byte of a key
+/// not wait for the totals. `$message_per_key` is the number of message bytes for each byte of a key
 /// stream. Inputs longer than `prefetch_above` are prefetched.
 macro_rules! entries {
     ($(#[$features:meta])? whole_blocks $(, prefetch_above = $long:literal)?) => {

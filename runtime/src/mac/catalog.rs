@@ -31,7 +31,7 @@ pub struct MacInfo {
 pub enum Takes {
     /// A [`Nonce`]: 1 to 16 bytes that never repeat under one key.
     Nonce,
-    /// A [`Nonce`], with one length for each key: UMAC gives `02` and `0200` the same pad.
+    /// A [`Nonce`], with one length for each key: UMAC gives `04` and `0400` the same pad.
     NonceOfOneLength,
     /// A [`Salt`] of this many random bytes.
     Salt(usize),

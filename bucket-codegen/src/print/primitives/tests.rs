@@ -132,8 +132,10 @@ fn every_kind_of_output_parses_and_has_exactly_the_primitives_that_it_calls() {
         "cage(word_bits = 512, degree = 4)",
         "nh(words = 64, passes = 2, endian = big)",
         "nh(word_bits = 16, words = 128, stride = 32, signed = true)",
+        "nh(word_bits = 16, words = 96, signed = true)",
         "nh(word_bits = 64, words = 4)",
         "clnh(words = 32)",
+        "mmh(words = 3)",
         "mmh(variant = star, words = 3)",
         "square(variant = e, elements = 2, strong = true)",
     ] {

@@ -29,7 +29,7 @@ pub(super) fn estimate(candidate: &Candidate) -> usize {
     }
     let accesses = LOAD * counts.loads + STORE * counts.stores;
 
-    // Only the first call of a tile misses. The chance that a load misses is the fraction of the
+    // Only the first call of a function misses. The chance that a load misses is the fraction of the
     // tile that does not fit the L1 cache.
     let stride = shape.word_bytes.max(candidate.width);
     let tile_bytes = (candidate.tile_words * stride) as u64;

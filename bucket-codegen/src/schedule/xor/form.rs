@@ -33,7 +33,7 @@ pub(super) fn prefetching(candidate: &Candidate) -> Prefetching {
     }
     let calls = candidate.functions.len() * shape.word_bytes / candidate.width;
     let (cache, least_distance, input_distance) = match candidate.schedule {
-        // The first call of a repeated tile reads all of the tile's cache lines.
+        // The first call of a repeated function reads all of its tile's cache lines.
         Schedule::Method1 if shape.word_bytes > candidate.width => {
             (Cache::L1, NEAR_PREFETCH_BYTES, candidate.tile_words * shape.word_bytes)
         }

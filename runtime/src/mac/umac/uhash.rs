@@ -145,9 +145,9 @@ impl<'a, K: Fused, const LANES: usize, const TAG: usize> Uhash<'a, K, LANES, TAG
         let may_stay_alone = polynomials.is_empty() && chunks.len() == CHUNK;
         let room = if may_stay_alone { 0 } else { polynomials.short_room() * CHUNK };
         let (short, long) = chunks.split_at(chunks.len().min(room));
-        let is_long = polynomials.chunks() >= UNCACHED_CHUNKS;
+        let from_memory = polynomials.chunks() >= UNCACHED_CHUNKS;
         polynomials
-            .absorb_short(short.len() / CHUNK, |sums| self.absorb_short(sums, is_long, short));
+            .absorb_short(short.len() / CHUNK, |sums| self.absorb_short(sums, from_memory, short));
         for chunk in long.chunks(CHUNK) {
             prefetch_lines(chunk, PREFETCH_DISTANCE, CHUNK);
             polynomials.absorb(self.polynomials, self.layer_1(chunk));

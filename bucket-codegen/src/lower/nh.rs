@@ -29,8 +29,8 @@ enum Pairing {
     /// up with `[b0 a1]`. If a run is one lane of two, those partners are a load from the middle of
     /// the message. If it is one 16-bit word, they take a blend and a shuffle.
     Crossed,
-    /// For runs shorter than a lane, in vectors of two lanes. It is `InOrder` without the shuffles across lanes,
-    /// so the factors end up in a different order.
+    /// For runs shorter than a lane, in vectors of two lanes. It is `InOrder` without the shuffles
+    /// across lanes, so the factors end up in a different order.
     InLanes,
     /// One vector of left factors `[a0 a1 …]`, and one of right factors `[b0 b1 …]`.
     InOrder,

@@ -127,15 +127,10 @@ impl ClnhHash {
 
     /// The special case of one block, which must not be empty: H = P ⊕ Q·r ⊕ length·s.
     #[inline(always)]
-    fn one_block_with<const SITE: usize>(
-        &self,
-        cpu: impl Multiplier,
-        message: &[u8],
-        length: u64,
-    ) -> Element {
+    fn one_block_with(&self, cpu: impl Multiplier, message: &[u8], length: u64) -> Element {
         let key = self.block_key.as_array();
-        let kernel = cpu.absorb::<SITE, false>(cpu.start(), key, message);
-        let [p, q] = cpu.close::<SITE>(kernel, key, message);
+        let kernel = cpu.absorb::<2, false>(cpu.start(), key, message);
+        let [p, q] = cpu.close::<2>(kernel, key, message);
         let sum = Sum::word_product(cpu, length, &self.s);
         sum.plus(&p).plus_product(&q, &self.r).reduce()
     }
@@ -156,18 +151,11 @@ impl ClnhHash {
     #[inline]
     fn hash_short(&self, input: &[u8], length: u64) -> Element {
         if length == 0 {
-            [0; 16]
-        } else if input.len() < STRIPE {
-            // This copy has none of the kernel's loops, which saves about 15% on such messages.
-            dispatch!(self.multiplier, input, move |cpu, input| {
-                assert!(input.len() < STRIPE);
-                self.one_block_with::<2>(cpu, input, length)
-            })
-        } else {
-            dispatch!(self.multiplier, input, move |cpu, input| {
-                self.one_block_with::<3>(cpu, input, length)
-            })
+            return [0; 16];
         }
+        dispatch!(self.multiplier, input, move |cpu, input| {
+            self.one_block_with(cpu, input, length)
+        })
     }
 
     /// Not inlined, so that short messages do not pay for the state on the stack.

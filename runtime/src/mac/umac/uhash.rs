@@ -80,8 +80,7 @@ impl<'a, K: Fused, const LANES: usize, const TAG: usize> Uhash<'a, K, LANES, TAG
     #[inline(always)]
     pub(super) fn tag(self, pad: [u8; TAG], message: &[u8]) -> Tag<TAG> {
         if message.len() > 2 * CHUNK {
-            // The callee needs the keys' addresses in memory. A copy keeps them in registers here.
-            return Self { ..self }.tag_of_chunks(pad, message);
+            return self.tag_of_chunks(pad, message);
         }
         if message.len() > CHUNK {
             return self.tag_of_two_chunks(pad, message);

@@ -11,6 +11,8 @@ pub(crate) const CACHE_LINE: usize = 64;
 /// The smallest L1 data cache and L2 cache among the CPUs that kernels are tuned for.
 pub(crate) const L1_BYTES: usize = 32 << 10;
 pub(crate) const L2_BYTES: usize = 512 << 10;
+/// How far ahead multiplying kernels prefetch, which covers the latency of memory and of a TLB miss.
+pub(crate) const PREFETCH_DISTANCE: usize = 4096;
 
 pub(crate) struct Isa {
     /// The name of its module in a kernel.

@@ -11,7 +11,7 @@
 //! the weights are constants everywhere except at the end of a group and in the last, partial stripe.
 
 use super::{Schedule, Summary};
-use crate::isa::{CACHE_LINE, Isa, L2_BYTES, Specialty};
+use crate::isa::{CACHE_LINE, Isa, L2_BYTES, PREFETCH_DISTANCE, Specialty};
 use bucket_core::__generator::Clnh;
 use std::ops::Range;
 
@@ -20,7 +20,6 @@ const UNIT: usize = Clnh::UNIT_BYTES;
 /// Longer groups are hardly faster, and a MAC's stream has to buffer one group.
 const MAX_STRIPES: usize = 8;
 const LANE: usize = 16;
-const PREFETCH_DISTANCE: usize = 4096;
 
 /// One vector to load, by its offset from the start of a run.
 #[derive(Clone, Copy)]

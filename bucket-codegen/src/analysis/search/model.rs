@@ -12,7 +12,7 @@ use crate::schedule::{KeyLayout, table_bytes};
 use bucket_core::__generator::{Clnh, Features, Parameters, Shape, parameters, shape};
 use bucket_core::Family;
 
-const L1_BYTES: f64 = 32768.0;
+const L1_BYTES: f64 = crate::isa::L1_BYTES as f64;
 /// The bandwidth of the L2 cache, in bytes per cycle.
 const L2_RATE: f64 = 40.0;
 /// The cycles of a call and its dispatch.

@@ -16,14 +16,12 @@ pub(crate) use loops::{BlockLayout, Body, Call, GroupLoop};
 pub(crate) use registers::KeyLoads;
 
 use super::{KeyLayout, Summary, table_bytes};
-use crate::isa::{Isa, L1_BYTES, L2_BYTES, Primitive, Specialty};
+use crate::isa::{Isa, L1_BYTES, L2_BYTES, PREFETCH_DISTANCE, Primitive, Specialty};
 use crate::lower::{Operation, RunOrder, Step, Width};
 use bucket_core::Family;
 use loops::Planner;
 
 const PAGE_BYTES: usize = 4096;
-/// Far enough ahead to cover the latency of memory and of a TLB miss.
-const PREFETCH_DISTANCE: usize = 4096;
 
 pub(crate) struct Code {
     pub(crate) table_bytes: usize,

@@ -10,12 +10,10 @@ use super::instructions::{Counts, Place};
 use super::scheduler::Scheduler;
 use super::{by_bucket, by_word};
 use crate::Schedule;
-use crate::isa::{Assembly, CACHE_LINE, Isa};
+use crate::isa::{Assembly, CACHE_LINE, Isa, L1_BYTES};
 use crate::lower::Graph;
 use bucket_core::__generator::Shape;
 
-/// The smallest L1 data cache that we tune for.
-pub(super) const L1_BYTES: usize = 32 << 10;
 /// The size of a tile of transposed words. Smaller tiles spread the prefetches more evenly, and
 /// larger ones store fewer unfinished buckets.
 const INTERLEAVED_TILE_BYTES: usize = 12 << 10;

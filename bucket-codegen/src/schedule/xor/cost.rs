@@ -5,9 +5,9 @@
 //! and AVX-512; docs/benchmark-defaults.md shows the error. They are integers, so that every host
 //! picks the same schedule.
 
-use super::candidate::{Candidate, L1_BYTES};
+use super::candidate::Candidate;
 use crate::Schedule;
-use crate::isa::CACHE_LINE;
+use crate::isa::{CACHE_LINE, L1_BYTES};
 
 /// The size of the CPU's cache of decoded instructions. Each instruction beyond this many is
 /// decoded again for every block.

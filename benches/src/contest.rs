@@ -56,12 +56,7 @@ impl Contest {
 
 /// `length` bytes that do not repeat, `offset` bytes past a page boundary.
 pub(crate) fn input(length: usize, offset: usize) -> &'static [u8] {
-    static DATA: LazyLock<Vec<u8>> = LazyLock::new(|| {
-        let word = |index: u64| {
-            (index.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ index).to_le_bytes()
-        };
-        (0..).flat_map(word).take(MEMORY_BYTES + 8192).collect()
-    });
+    static DATA: LazyLock<Vec<u8>> = LazyLock::new(|| crate::noise(MEMORY_BYTES + 8192));
     &DATA[DATA.as_ptr().align_offset(4096) + offset..][..length]
 }
 

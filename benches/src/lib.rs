@@ -17,9 +17,11 @@ pub mod messages;
 mod multiplier;
 #[cfg(feature = "nettle")]
 pub mod nettle;
+mod noise;
 #[cfg(feature = "peers")]
 pub mod peers;
 
 #[cfg(feature = "contests")]
 pub use contest::*;
 pub use machine::{cpu_field, machine};
+pub use noise::noise;

@@ -82,12 +82,9 @@ pub(crate) struct Buffers {
 
 impl Buffers {
     pub(crate) fn new() -> Self {
-        let word = |index: u64| {
-            (index.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ index).to_le_bytes()
-        };
         let length = MEMORY_BYTES + 2 * PAGE_BYTES;
         Self {
-            input: (0..).flat_map(word).take(length).collect(),
+            input: bucket_benches::noise(length),
             output: RefCell::new(vec![1; length]),
             next_piece: Cell::new(0),
         }

@@ -1,6 +1,7 @@
 //! The different ways to hash blocks of one family under one key, behind one type.
 
 use bucket_benches::baseline::{PlainTables, move_bytes};
+use bucket_benches::noise;
 use bucket_codegen::{Kernel, Schedule};
 use bucket_race::Compiler;
 use bucket_runtime::{Backend, BlockHash, Family, Method, TableHash};
@@ -83,12 +84,4 @@ impl Contender {
         }
         Ok(Self { family, hash_blocks: Box::new(hash) })
     }
-}
-
-/// Bytes that do not repeat.
-pub(crate) fn noise(length: usize) -> Vec<u8> {
-    let word = |index: u64| {
-        (index.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ index).to_le_bytes()
-    };
-    (0..).flat_map(word).take(length).collect()
 }

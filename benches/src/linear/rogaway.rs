@@ -3,8 +3,9 @@
 //! As in the paper, words have 32 bits and the code uses plain integers.
 
 use crate::Section;
-use crate::contenders::{Contender, Failure, noise};
+use crate::contenders::{Contender, Failure};
 use crate::timing::CACHE_BYTES;
+use bucket_benches::noise;
 use bucket_codegen::Schedule;
 use bucket_race::Compiler;
 use bucket_runtime::{Backend, Method};

@@ -1,6 +1,7 @@
 //! Racing contenders on shared buffers.
 
-use crate::contenders::{Contender, noise};
+use crate::contenders::Contender;
+use bucket_benches::noise;
 use bucket_race::{Times, Work, race};
 use std::cell::RefCell;
 use std::hint::black_box;

@@ -105,10 +105,7 @@ impl Outcome {
 }
 
 pub(crate) fn print(filter: &str) {
-    let word = |index: u64| {
-        (index.wrapping_mul(0x9e37_79b9_7f4a_7c15).rotate_left(29) ^ index).to_le_bytes()
-    };
-    let buffer: Vec<u8> = (0..).flat_map(word).take(MEMORY_BYTES + 4096).collect();
+    let buffer = bucket_benches::noise(MEMORY_BYTES + 4096);
     let data = &buffer[buffer.as_ptr().align_offset(4096)..];
 
     for (title, length) in [("16 KiB", 16 << 10), ("256 KiB", 256 << 10), ("256 MiB", MEMORY_BYTES)]
